@@ -1,0 +1,16 @@
+"""Option pricing under the book's names: `optxl.GBSDelta("C", 100, 100, 1, 0.3, 0.08, 0.02)`."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from optxl.functions.errors import InputError
+from optxl.functions.python_calls import python_function as _python_function
+from optxl.functions.registry import functions as _functions
+
+globals().update({name: _python_function(declared) for name, declared in _functions().items()})
+__all__ = ["InputError"]
+__all__.extend(_functions())
+
+if TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Callable[..., Any]: ...

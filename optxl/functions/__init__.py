@@ -1,0 +1,1 @@
+"""Typed declarations of the worksheet functions, and the rules for cells going in and out."""

@@ -1,0 +1,110 @@
+"""What can go wrong with an input, and the log that OptxlErrors shows."""
+
+import collections
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+VALUE, NUM, NA = "#VALUE!", "#NUM!", "#N/A"
+UPSTREAM = "is an error value"  # the rule broken by a cell that holds one
+_LONGEST_VALUE = 60
+
+Arguments = dict[str, Any]
+# What the argument must be. A callable gets one contract's arguments, and runs only for a message.
+Rule = str | Callable[[Arguments], str]
+
+
+class InputError(ValueError):
+    """An argument broke a rule. `argument` is empty when the call as a whole did."""
+
+    def __init__(
+        self,
+        function: str,
+        argument: str,
+        value: Any,
+        rule: str,
+        index: tuple[int, ...] | None = None,
+    ) -> None:
+        super().__init__(function, argument, value, rule, index)
+        self.function, self.argument, self.value = function, argument, value
+        self.rule, self.index = rule, index
+
+    @property
+    def reason(self) -> str:
+        """The message without the function's name."""
+        if not self.argument:
+            return self.rule
+        position = f"[{', '.join(map(str, self.index))}]" if self.index else ""
+        return f"{self.argument}{position} = {show(self.value)}: {self.rule}"
+
+    def __str__(self) -> str:
+        return f"{self.function}: {self.reason}"
+
+
+class Unreadable(Exception):
+    """A kind could not take a cell."""
+
+    def __init__(self, rule: str, code: str = VALUE) -> None:
+        self.rule, self.code = rule, code
+
+
+class Refusal(Exception):
+    """A declaration refuses the contracts marked in `rows`, or all of them."""
+
+    def __init__(
+        self, argument: str, rule: Rule, code: str = NUM, rows: NDArray[np.bool_] | bool = True
+    ) -> None:
+        self.argument, self.rule, self.code, self.rows = argument, rule, code, rows
+
+
+def require(holds: Any, argument: str, rule: Rule, code: str = NUM) -> None:
+    """Refuse the contracts for which `holds` is false. The declaration runs again on the rest."""
+    if not (holds.all() if isinstance(holds, np.ndarray) else holds):
+        raise Refusal(argument, rule, code, np.logical_not(holds))
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Contracts of one call that have no result, for one reason."""
+
+    rows: NDArray[np.intp]
+    argument: str
+    rule: Rule
+    code: str = NUM
+    unsolved: bool = False  # the inputs are legal, but there is no answer
+
+
+def show(value: Any) -> str:
+    """A value as a message quotes it: short, and on one line."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist() if value.size <= _LONGEST_VALUE else value.flat[:_LONGEST_VALUE]
+    if value is None or (isinstance(value, str) and not value):
+        text = "(blank)"
+    elif isinstance(value, bool):
+        text = str(value).upper()
+    elif isinstance(value, int) and value.bit_length() > 1000:
+        text = "(a huge number)"
+    elif isinstance(value, numbers.Real):
+        text = f"{float(value):.12g}"
+    elif isinstance(value, list | tuple | np.ndarray):
+        items = ", ".join(show(item).strip("{}") for item in value[:_LONGEST_VALUE])
+        text = "{" + items + "}"
+    elif isinstance(value, str):
+        text = '"' + "".join(c if c.isprintable() else " " for c in value[:_LONGEST_VALUE]) + '"'
+    else:
+        text = " ".join(str(value).split())
+    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 3] + "..."
+
+
+LOG_LENGTH = 100
+log: collections.deque[InputError] = collections.deque(maxlen=LOG_LENGTH)
+
+
+def record(error: InputError) -> InputError:
+    """Log a copy that holds on to neither a traceback nor a large range."""
+    log.appendleft(InputError(error.function, error.argument, show(error.value), error.rule))
+    return error

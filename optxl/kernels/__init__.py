@@ -1,0 +1,1 @@
+"""Compiled numerical methods: numbers in, numbers out."""

@@ -1,0 +1,73 @@
+"""Fit the approximations behind exp, log and the normal CDF.
+
+python tools/fit_polynomials.py > optxl/kernels/coefficients.py
+"""
+
+import mpmath as mp
+
+mp.mp.dps = 60
+
+
+def chebyshev_points(low, high, count):
+    return [
+        low + (high - low) * (1 - mp.cospi((i + mp.mpf(0.5)) / count)) / 2 for i in range(count)
+    ]
+
+
+def fit(function, points, top, bottom=0, rounds=25):
+    """Near-minimax P/Q in relative error, by Lawson's reweighted least squares; Q(0) = 1."""
+    values = [function(x) for x in points]
+    weights = [mp.mpf(1)] * len(points)
+    scales = [(1 + abs(x) / 3) ** bottom for x in points]
+    for round_ in range(rounds):
+        rows, targets = [], []
+        for x, value, weight, scale in zip(points, values, weights, scales, strict=True):
+            factor = mp.sqrt(weight) / (scale * value)
+            row = [x**k for k in range(top + 1)] + [-value * x**k for k in range(1, bottom + 1)]
+            rows.append([factor * entry for entry in row])
+            targets.append(factor * value)
+        matrix = mp.matrix(rows)
+        with mp.workdps(150):
+            solution = list(mp.lu_solve(matrix.T * matrix, matrix.T * mp.matrix(targets)))
+        p, q = solution[: top + 1], [mp.mpf(1), *solution[top + 1 :]]
+        scales = [evaluate(q, x) for x in points]
+        errors = [
+            abs(evaluate(p, x) / scale / value - 1)
+            for x, scale, value in zip(points, scales, values, strict=True)
+        ]
+        if round_ >= 4:  # let the denominator settle first
+            weights = [w * e / max(errors) for w, e in zip(weights, errors, strict=True)]
+    return p, q, max(errors)
+
+
+def evaluate(coefficients, x):
+    return mp.fsum(c * x**k for k, c in enumerate(coefficients))
+
+
+def show(comment, error, **tables):
+    print(f"\n# {comment}; relative error {mp.nstr(error, 2)}.")
+    for name, coefficients in tables.items():
+        print(f"{name} = (", *(f"    {float(c)!r}," for c in coefficients), ")", sep="\n")
+
+
+def mills_ratio(z):
+    return mp.erfc(z / mp.sqrt(2)) / 2 / mp.npdf(z)
+
+
+def main():
+    print('"""Written by tools/fit_polynomials.py. Lowest power first."""')
+    edge = mp.log(2) / 2 * mp.mpf("1.001")
+    p, _, error = fit(lambda x: (mp.expm1(x) - x) / x**2, chebyshev_points(-edge, edge, 60), 9)
+    show("(e^x - 1 - x) / x^2 for |x| <= ln(2) / 2", error, EXP=p)
+
+    points = chebyshev_points(0, mp.mpf("0.0402"), 60)
+    p, _, error = fit(lambda u: (2 * mp.atanh(mp.sqrt(u)) / mp.sqrt(u) - 2) / u, points, 6)
+    show("(2 atanh(s) / s - 2) / s^2 in powers of s^2, for |s| <= 0.2", error, LOG=p)
+
+    points = [4 * t / (1 - t) for t in chebyshev_points(0, 1, 120)]
+    p, q, error = fit(mills_ratio, points, 9, 10)
+    show("Mills ratio N(-z) / n(z) for z >= 0", error, MILLS_TOP=p, MILLS_BOTTOM=q)
+
+
+if __name__ == "__main__":
+    main()
