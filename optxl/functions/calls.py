@@ -65,7 +65,7 @@ class Call:
             value = math.nan
         self.arguments[parameter.name] = np.array([value]) if parameter.kind.per_contract else value
 
-    def take_many(self, name: str, shape: Shape, cells: Sequence[Any], parsed: Parsed) -> None:
+    def take_many(self, name: str, shape: Shape, cells: Any, parsed: Parsed) -> None:
         """An argument with a value for each contract."""
         self.ranges[name] = shape, cells
         values = parsed.values

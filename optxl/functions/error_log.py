@@ -14,5 +14,4 @@ def OptxlErrors(n: Annotated[int, Whole("How many errors to list", 1, 1_000_000)
 
     The last 100 are kept. An error value that was only passed on is not listed.
     """
-    latest = errors.log.copy()
-    return [[e.function, e.argument, e.value if e.argument else "", e.rule] for e in latest][:n]
+    return [[e.function, e.argument, e.value, e.rule] for e in list(errors.log)[:n]]

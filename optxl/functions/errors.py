@@ -4,7 +4,7 @@ import collections
 import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,11 +100,20 @@ def show(value: Any) -> str:
     return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 3] + "..."
 
 
-LOG_LENGTH = 100
-log: collections.deque[InputError] = collections.deque(maxlen=LOG_LENGTH)
+class Entry(NamedTuple):
+    """An error as text, so that the log holds on to neither a traceback nor a large range."""
+
+    function: str
+    argument: str
+    value: str
+    rule: str
+    message: str
+
+
+log: collections.deque[Entry] = collections.deque(maxlen=100)
 
 
 def record(error: InputError) -> InputError:
-    """Log a copy that holds on to neither a traceback nor a large range."""
-    log.appendleft(InputError(error.function, error.argument, show(error.value), error.rule))
+    value = show(error.value) if error.argument else ""
+    log.appendleft(Entry(error.function, error.argument, value, error.rule, str(error)))
     return error

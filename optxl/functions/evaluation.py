@@ -106,7 +106,8 @@ def _empty(function: Function, count: int) -> Column:
 
 
 def _batch(function: Function, arguments: Arguments, count: int) -> _Batch:
-    columns, settings = {}, {}
+    columns: dict[str, Column] = {}
+    settings: Arguments = {}
     for parameter in function.parameters:
         name = parameter.name
         (columns if parameter.kind.per_contract else settings)[name] = arguments[name]

@@ -99,7 +99,7 @@ def _take_arguments(call: Call) -> None:
 def _array(value: Any) -> NDArray[Any]:
     """An array, without NumPy's habit of turning True into 1, or 1 beside text into text."""
     if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "fiu":
-        return value.astype(float).filled(np.nan)
+        return np.ma.filled(value.astype(float), np.nan)
     if hasattr(value, "__array__"):
         array = np.asarray(value)
         return array.astype(str) if array.dtype.kind in "mM" else array
@@ -122,7 +122,7 @@ def _is_nan(value: Any) -> bool:
 
 def _raise_first(call: Call, faults: list[Fault]) -> None:
     """Raise for the first bad contract. In an array, NaN in and no solution are not errors."""
-    bad = []
+    bad: list[tuple[int, int, Fault]] = []
     for fault in faults:
         rows = fault.rows
         if fault.unsolved and (call.shape or call.function.columns or fault.code == NA):

@@ -92,7 +92,7 @@ def read_array(parameter: Parameter, values: NDArray[Any]) -> Parsed:
     """A flat NumPy array of any type."""
     kind = parameter.kind
     if kind.per_contract and isinstance(kind, Number) and values.dtype.kind in "fiu":
-        return Parsed(np.require(values, np.float64, "CAE"))
+        return Parsed(np.require(values, np.float64, ["C", "A", "E"]))
     if isinstance(kind, Sign) and values.dtype.kind == "U" and values.itemsize:
         signs = _signs(values)
         if signs is not None:

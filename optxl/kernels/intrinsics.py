@@ -1,11 +1,14 @@
 """Operations that numba lacks and that LLVM can vectorise."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
+
+# Callers leave out the first argument, the typing context, which numba supplies.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 
 @intrinsic

@@ -26,6 +26,7 @@ OPTIONS: dict[str, Any] = {
     "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
 }
+_INTERNAL: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
 
 
 def array(element: Any, dimensions: int = 1, *, writable: bool = False) -> Any:
@@ -44,11 +45,11 @@ _KERNELS: dict[str, "Kernel"] = {}
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function)
+    return numba.njit(forceinline=True, **_INTERNAL)(function)
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    return numba.njit(no_cpython_wrapper=True, **OPTIONS)(function)
+    return numba.njit(**_INTERNAL)(function)
 
 
 class Kernel:

@@ -1,0 +1,1 @@
+"""Workbooks: each one's layout and Calculate macro, and the writer of .xlsx files."""

@@ -1,0 +1,1 @@
+"""Workbooks with no spreadsheet: openpyxl reads them and formualizer evaluates them."""

@@ -1,0 +1,30 @@
+"""Write the workbooks from their layouts, with true cached values.
+
+python tools/build_workbooks.py [Book1 ...]
+"""
+
+import sys
+
+from optxl.books import macros
+from optxl.books.catalog import books, shipped
+from optxl.books.writer import write_workbook
+from optxl.hosts.headless.files import read_workbook
+from optxl.hosts.headless.workbook import Workbook
+
+
+def build(book):
+    """Write the workbook without results, calculate it as a user would, and write it again."""
+    pages = book.pages()
+    draft = Workbook(*read_workbook(write_workbook(book.title, pages, {}), book.name))
+    for name in draft.buttons():
+        status = macros.press(draft.sheets[name])
+        if not status.ok:
+            raise SystemExit(f"{book.name}, {name}: {status.text}")
+    values = {name: sheet.filled() for name, sheet in draft.sheets.items()}
+    return write_workbook(book.title, pages, values)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or books():
+        shipped(name).write_bytes(build(books()[name]))
+        print(shipped(name))
