@@ -35,10 +35,10 @@ def calculate(form: Form) -> Results:
 
 
 def _figure() -> Page:
-    page = Page("Sheet1", [12] * 6 + [3, 15, 30], zoom=130)
+    page = Page("Sheet1", [12] * 6 + [3, 38], zoom=130)
     input_row(page, "A1", "GBSGreeks", EXAMPLE)
     page.put("H1", "Normal CDF", styles.HEADER)
-    page.input("cdf", "H2", "exact", CDF, {"align": "center"})
+    page.input("cdf", "H2", "exact", CDF, {"align": "center", "indent": 0})
     page.put("A4:F4", [None, "Call", "Put", None, "d1", "d2"], styles.HEADER)
     page.put("A5:A11", GREEK_LABELS, styles.LABEL)
     page.output("greeks", "B5:C11", styles.decimals(4))
@@ -47,11 +47,11 @@ def _figure() -> Page:
         page.put(labels, ["Value", "NorPdf", "NorCdf"], styles.LABEL)
         page.output(name, cells, styles.decimals(5))
     page.put("E9:F9", None, styles.VALUE | styles.decimals(4))
-    page.button("Book1", "E13:F14", status="A16:I17")
+    page.button("Book1", "E13:F14", status="A16:H17")
     page.text("A13:C14", INPUT_HINT)
     page.put("H4", "Black-Scholes price and Greeks", styles.SECTION)
     page.text(
-        "H5:I11",
+        "H5:H14",
         "T is in years; sig, r and y are annual.\n\n"
         "Vega and the rhos are per 1.00, so divide by 100 for one point. Theta is per year, so "
         "divide by 365 for one day.\n\n"

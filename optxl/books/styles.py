@@ -21,9 +21,14 @@ HEADER: Style = _BOX | {
     "align": "center",
     "text_wrap": True,
 }
-LABEL: Style = _BOX | {"bold": True, "font_color": NAVY, "bg_color": "#E9EEF6"}
-INPUT: Style = _BOX | {"font_color": "#0000C0", "bg_color": "#FFF8DC", "align": "right"}
-VALUE: Style = _BOX | {"align": "right"}
+LABEL: Style = _BOX | {"bold": True, "font_color": NAVY, "bg_color": "#E9EEF6", "indent": 1}
+INPUT: Style = _BOX | {
+    "font_color": "#0000C0",
+    "bg_color": "#FFF8DC",
+    "align": "right",
+    "indent": 1,
+}
+VALUE: Style = _BOX | {"align": "right", "indent": 1}
 STATUS: Style = {"font_color": "#1B6B3A", "text_wrap": True, "valign": "top"}
 STATUS_REFUSED: Style = {"font_color": RED, "bg_color": "#FDECEA", "bold": True}
 STALE: Style = {"font_color": "#9A9A9A", "bg_color": "#F2F2F2", "font_strikeout": True}
