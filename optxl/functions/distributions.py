@@ -1,9 +1,13 @@
-"""The normal distribution."""
+"""The normal distribution, in one and two dimensions."""
 
-from optxl.functions.arguments import CdfChoice, Deviate
+from typing import Annotated
+
+import numpy as np
+
+from optxl.functions.arguments import CORRELATION, CdfChoice, Deviate
 from optxl.functions.kinds import Column
 from optxl.functions.registry import BOOK, declare, run
-from optxl.kernels import normal
+from optxl.kernels import bivariate, normal
 
 
 @declare(BOOK, ("=NorPdf(0.35)", 0.3752))
@@ -16,3 +20,10 @@ def NorPdf(x: Deviate) -> Column:
 def NorCdf(x: Deviate, cdf: CdfChoice = "exact") -> Column:
     """Probability that a standard normal variable is at most x."""
     return run(normal.probabilities, x, cdf == "book")
+
+
+@declare(BOOK, ("=BiNorCdf(0.5,-0.5,0.5)", 0.2722), cost=1.5e-7)
+def BiNorCdf(a: Deviate, b: Deviate, rho: Annotated[Column, CORRELATION]) -> Column:
+    """Probability that two correlated standard normal variables are at most a and b."""
+    # The kernel's own N is rounded differently, and no result may exceed what NorCdf shows.
+    return np.minimum(run(bivariate.probabilities, a, b, rho), NorCdf(np.minimum(a, b)))
