@@ -60,6 +60,9 @@ def main():
     p, _, error = fit(lambda x: (mp.expm1(x) - x) / x**2, chebyshev_points(-edge, edge, 60), 9)
     show("(e^x - 1 - x) / x^2 for |x| <= ln(2) / 2", error, EXP=p)
 
+    p, _, error = fit(lambda x: (2**x - 1) / x, chebyshev_points(-0.5, 0.5, 60), 9)
+    show("2^x for |x| <= 1 / 2, fitted as 2^x - 1", error, EXP2=[1, *p])
+
     points = chebyshev_points(0, mp.mpf("0.0402"), 60)
     p, _, error = fit(lambda u: (2 * mp.atanh(mp.sqrt(u)) / mp.sqrt(u) - 2) / u, points, 6)
     show("(2 atanh(s) / s - 2) / s^2 in powers of s^2, for |s| <= 0.2", error, LOG=p)

@@ -30,21 +30,36 @@ def _greek(name: str, *contract: Column) -> Column:
 
 @declare(BOOK, ('=BSOption("C",100,100,1,0.3,0.08)', 15.7113), pricer=Pricer())
 def BSOption(
-    OpClass: OptionClass, S: Spot, K: Strike, T: Years, sig: Volatility, r: Rate
+    OpClass: OptionClass,
+    S: Spot,
+    K: Strike,
+    T: Years,
+    sig: Volatility,
+    r: Rate,
+    *,
+    out: Column | None = None,
 ) -> Column:
     """Black-Scholes price of a European option on an asset that pays nothing."""
-    return run(european.prices, OpClass, S, K, T, sig, r, np.zeros(len(S)))
+    return run(european.prices, OpClass, S, K, T, sig, r, np.zeros(len(S)), out=out)
 
 
 @declare(BOOK, (f'=GBSOption("C",{_EXAMPLE})', 14.4257), pricer=Pricer())
 def GBSOption(
-    OpClass: OptionClass, S: Spot, K: Strike, T: Years, sig: Volatility, r: Rate, y: Yield
+    OpClass: OptionClass,
+    S: Spot,
+    K: Strike,
+    T: Years,
+    sig: Volatility,
+    r: Rate,
+    y: Yield,
+    *,
+    out: Column | None = None,
 ) -> Column:
     """Generalised Black-Scholes price of a European option on an asset with a yield.
 
     For a currency, y is the foreign rate. For a future, set y equal to r.
     """
-    return run(european.prices, OpClass, S, K, T, sig, r, y)
+    return run(european.prices, OpClass, S, K, T, sig, r, y, out=out)
 
 
 @declare(BOOK, (f'=GBSDelta("C",{_EXAMPLE})', 0.6242))
@@ -105,6 +120,9 @@ def GBSGreeks(
     r: Rate,
     y: Yield,
     cdf: CdfChoice = "exact",
+    *,
+    out: Column | None = None,
 ) -> Column:
     """Price, delta, gamma, vega, theta, rho_r and rho_y of a European option, a row a contract."""
-    return run(european.greeks, OpClass, S, K, T, sig, r, y, cdf == "book", columns=len(GREEKS))
+    contract = OpClass, S, K, T, sig, r, y
+    return run(european.greeks, *contract, cdf == "book", columns=len(GREEKS), out=out)

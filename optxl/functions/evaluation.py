@@ -4,6 +4,7 @@ Contracts are grouped by their settings and cut into shares small enough to stay
 cache from the domain check to the kernel. The cuts do not depend on the number of threads.
 """
 
+import contextlib
 import sys
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -20,7 +21,7 @@ from optxl.kernels.bounds import all_between
 from optxl.kernels.threads import run_parallel
 
 LARGEST = sys.float_info.max
-_LONGEST_SHARE = 16_384
+_LONGEST_SHARE = 32_768
 _SECONDS_A_SHARE = 1.5e-3
 _SECONDS_A_GROUP = 1e-4
 
@@ -174,6 +175,12 @@ def _estimate(function: Function, group: _Batch, faults: list[Fault]) -> tuple[_
 
 def _price(function: Function, share: _Batch, values: Column) -> list[Fault]:
     faults: list[Fault] = []
+    if function.in_place and isinstance(share.rows, range):
+        out = values[share.rows.start : share.rows.stop]
+        with contextlib.suppress(Refusal), np.errstate(all="ignore"):
+            function.body(**share.arguments(), out=out)
+            if _within_domains(function, share, []) is share and _all_finite(out):
+                return faults
     share = _within_domains(function, share, faults)
     for _ in range(len(share.rows)):  # each refusal removes a contract or more
         try:
@@ -184,12 +191,16 @@ def _price(function: Function, share: _Batch, values: Column) -> list[Fault]:
             if len(share.rows):
                 continue
             break
-        if not all_between(found.ravel(), -LARGEST, LARGEST):
+        if not _all_finite(found):
             found = _mark_unsolved(function, share, found, faults)
         rows = share.rows
         values[slice(rows.start, rows.stop) if isinstance(rows, range) else rows] = found
         break
     return faults
+
+
+def _all_finite(values: Column) -> bool:
+    return all_between(values.ravel(), -LARGEST, LARGEST)
 
 
 def _within_domains(function: Function, batch: _Batch, faults: list[Fault]) -> _Batch:

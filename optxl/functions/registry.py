@@ -89,6 +89,15 @@ class Function:
         """The first paragraph, for the function wizard."""
         return " ".join(self.description.split("\n\n")[0].split())
 
+    @functools.cached_property
+    def in_place(self) -> bool:
+        """Whether the body takes `out`, the array to fill, as its one keyword-only argument.
+
+        Such a body is limited by the speed of memory. It promises that no number can harm it, so
+        the domains are checked after it has run, when the inputs are in the processor's cache.
+        """
+        return "out" in inspect.signature(self.body).parameters
+
     @property
     def plain(self) -> bool:
         """Whether one contract is always quick, and takes no list or other function."""
@@ -124,6 +133,7 @@ def parameters_of(body: Callable[..., Any]) -> tuple[Parameter, ...]:
     return tuple(
         Parameter(name, get_args(parameter.annotation)[1], parameter.default)
         for name, parameter in inspect.signature(body).parameters.items()
+        if parameter.kind is not parameter.KEYWORD_ONLY
     )
 
 
@@ -149,9 +159,12 @@ def most_arguments(function: Function) -> int:
     return len(function.parameters) + longest
 
 
-def run(kernel: Callable[..., None], *arguments: Any, columns: int = 0) -> Column:
+def run(
+    kernel: Callable[..., None], *arguments: Any, columns: int = 0, out: Column | None = None
+) -> Column:
     """Call a kernel that fills its last argument with a value, or a row, for each contract."""
-    count = len(arguments[0])
-    out = np.empty((count, columns) if columns else count)
+    if out is None:
+        count = len(arguments[0])
+        out = np.empty((count, columns) if columns else count)
     kernel(*arguments, out)
     return out

@@ -5,7 +5,7 @@ Each is good to about two units in the last place. NaN in gives NaN out.
 
 import math
 
-from optxl.kernels.coefficients import EXP, LOG
+from optxl.kernels.coefficients import EXP, EXP2, LOG
 from optxl.kernels.intrinsics import bits_of, from_bits, polynomial, select
 from optxl.kernels.jit import inline
 
@@ -13,7 +13,7 @@ EPSILON = 2.0**-52
 TINY = 2.0**-1022
 
 _LN2 = math.log(2)
-_LOG2_E = 1 / _LN2
+LOG2_E = 1 / _LN2
 # ln 2 in two parts. The first ends in zero bits, so its product with an exponent is exact.
 _LN2_HIGH = 0.6931471803691238
 _LN2_LOW = 1.9082149292705877e-10
@@ -40,10 +40,17 @@ def smaller(a: float, b: float) -> float:
 @inline
 def _reduce(x: float) -> tuple[float, float]:
     """(2^k, e^f - 1), where x = k ln 2 + f and |f| <= ln(2) / 2."""
-    shifted = x * _LOG2_E + _ROUNDER
+    shifted = x * LOG2_E + _ROUNDER
     k = shifted - _ROUNDER
     f = (x - k * _LN2_HIGH) - k * _LN2_LOW
     return from_bits((bits_of(shifted) << 52) + _ONE_BITS), f + f * f * polynomial(f, EXP)
+
+
+@inline
+def exp2(x: float) -> float:
+    """2^x for |x| <= 1021. The cheapest exponential, where log2(e) can join another factor."""
+    shifted = x + _ROUNDER
+    return from_bits(bits_of(polynomial(x - (shifted - _ROUNDER), EXP2)) + (bits_of(shifted) << 52))
 
 
 @inline

@@ -7,13 +7,16 @@ built from its tail, so that small prices keep their digits. Verified against mp
 import math
 from typing import NamedTuple
 
-from optxl.kernels.elementary import TINY, exp_moderate, expm1, larger, log_ratio
+import numpy as np
+
+from optxl.kernels.elementary import LOG2_E, TINY, exp2, expm1, larger, log_ratio
 from optxl.kernels.intrinsics import select
 from optxl.kernels.jit import In, Out, Out2, helper, inline, kernel
 from optxl.kernels.normal import book_mills, mills, pdf
 
 # Below this sig sqrt(T) the two legs cancel to more than three digits, and a series takes over.
 _NARROW = 2e-3
+_BLOCK = 1000  # contracts whose working values stay in the processor's cache
 
 
 class Legs(NamedTuple):
@@ -25,51 +28,51 @@ class Legs(NamedTuple):
 
 
 @inline
+def _discounted(amount: float, rate: float, T: float) -> float:
+    return amount * exp2(rate * (T * -LOG2_E))
+
+
+@inline
+def _deviates(x: float, width: float) -> tuple[float, float]:
+    centre = x / larger(width, TINY)
+    return centre + 0.5 * width, centre - 0.5 * width
+
+
+@inline
+def _leg(sign: float, amount: float, density: float, d: float, book: bool) -> float:
+    """amount N(sign d), where density = amount n(d)."""
+    tail = density * select(book, book_mills(abs(d)), mills(abs(d)))
+    # The book's N(0) is not quite a half; testing d >= 0 for both classes keeps put-call parity.
+    return select((d >= 0.0) == (sign > 0.0), amount - tail, tail)
+
+
+@inline
 def legs_from(sign: float, asset: float, cash: float, x: float, width: float, book: bool) -> Legs:
     """The legs for asset = S e^(-yT), cash = K e^(-rT), x = ln(asset/cash), width = sig sqrt T."""
-    centre = x / larger(width, TINY)
-    d1, d2 = centre + 0.5 * width, centre - 0.5 * width
+    d1, d2 = _deviates(x, width)
     density = asset * pdf(d1)
-    tail1 = density * select(book, book_mills(abs(d1)), mills(abs(d1)))
-    tail2 = density * select(book, book_mills(abs(d2)), mills(abs(d2)))
-    # The book's N(0) is not quite a half; testing d >= 0 for both classes keeps put-call parity.
-    spot = select((d1 >= 0.0) == (sign > 0.0), asset - tail1, tail1)
-    strike = select((d2 >= 0.0) == (sign > 0.0), cash - tail2, tail2)
-    return Legs(spot, strike, density)
+    return Legs(_leg(sign, asset, density, d1, book), _leg(sign, cash, density, d2, book), density)
 
 
 @inline
 def legs(
     sign: float, S: float, K: float, T: float, sig: float, r: float, y: float, book: bool
 ) -> Legs:
-    asset, cash = S * exp_moderate(-y * T), K * exp_moderate(-r * T)
+    asset, cash = _discounted(S, y, T), _discounted(K, r, T)
     return legs_from(sign, asset, cash, log_ratio(S, K) + (r - y) * T, sig * math.sqrt(T), book)
 
 
 @inline
-def _premium(sign: float, parts: Legs) -> float:
-    return larger(sign * (parts.spot - parts.strike), 0.0) + 0.0  # adding 0 turns -0 into 0
+def _premium(sign: float, spot: float, strike: float) -> float:
+    value = sign * (spot - strike)
+    return select(value <= 0.0, 0.0, value)
 
 
 @inline
 def price(sign: float, S: float, K: float, T: float, sig: float, r: float, y: float) -> float:
     """The price for use inside other kernels, good to a rounding of S and K."""
-    return _premium(sign, legs(sign, S, K, T, sig, r, y, False))
-
-
-@inline
-def _greeks(
-    sign: float, S: float, K: float, T: float, sig: float, r: float, y: float, book: bool
-) -> tuple[float, float, float, float, float, float, float]:
-    parts = legs(sign, S, K, T, sig, r, y, book)
-    spot, strike, density = sign * parts.spot, sign * parts.strike, parts.density
-    root = math.sqrt(T)
-    # With no time or no volatility these are 0/0. Their limit is 0, or infinite at the money.
-    gamma = select(density > 0.0, density / S / (S * sig * root), 0.0)
-    decay = select(density * sig > 0.0, density * sig / (2.0 * root), 0.0)
-    theta = y * spot - r * strike - decay
-    premium = _premium(sign, parts)
-    return premium, spot / S + 0.0, gamma, density * root, theta, T * strike + 0.0, 0.0 - T * spot
+    parts = legs(sign, S, K, T, sig, r, y, False)
+    return _premium(sign, parts.spot, parts.strike)
 
 
 @helper
@@ -77,7 +80,7 @@ def _narrow_price(
     sign: float, S: float, K: float, T: float, sig: float, r: float, y: float
 ) -> float:
     """Forward intrinsic value plus time value, whose difference of Mills ratios is expanded."""
-    asset, cash = S * exp_moderate(-y * T), K * exp_moderate(-r * T)
+    asset, cash = _discounted(S, y, T), _discounted(K, r, T)
     x, width = log_ratio(S, K) + (r - y) * T, sig * math.sqrt(T)
     gain = cash * expm1(x) if T > 0.0 and abs(x) < 0.01 else asset - cash
     intrinsic = larger(sign * gain, 0.0) + 0.0
@@ -91,31 +94,87 @@ def _narrow_price(
     return intrinsic - density * width * (first + third * width * width / 24.0)
 
 
+@helper
+def _mend_narrow(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, out: Out, step: int) -> None:
+    for i in range(S.size):
+        if sig[i] * math.sqrt(T[i]) < _NARROW:
+            out[step * i] = _narrow_price(sign[i], S[i], K[i], T[i], sig[i], r[i], y[i])
+
+
+@helper
+def _block_legs(
+    sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, book: bool, work: Out2
+) -> int:
+    """`legs` for a block, into the first rows of `work`. Returns how many contracts are narrow.
+
+    Three short loops run a fifth faster than one long one, whose steps wait for each other.
+    """
+    spot, strike, density, d1, d2 = work[0], work[1], work[2], work[3], work[4]
+    narrow = 0
+    for i in range(S.size):
+        width = sig[i] * math.sqrt(T[i])
+        narrow += width < _NARROW
+        d1[i], d2[i] = _deviates(log_ratio(S[i], K[i]) + (r[i] - y[i]) * T[i], width)
+    for i in range(S.size):
+        asset, cash = _discounted(S[i], y[i], T[i]), _discounted(K[i], r[i], T[i])
+        spot[i], strike[i], density[i] = asset, cash, asset * pdf(d1[i])
+    if book:
+        _apply_probabilities(sign, spot, strike, density, d1, d2, True)
+    else:
+        _apply_probabilities(sign, spot, strike, density, d1, d2, False)
+    return narrow
+
+
 @inline
-def _is_narrow(T: float, sig: float) -> bool:
-    return sig * sig * T < _NARROW * _NARROW
+def _apply_probabilities(
+    sign: In, spot: Out, strike: Out, density: In, d1: In, d2: In, book: bool
+) -> None:
+    for i in range(sign.size):
+        spot[i], strike[i] = (
+            _leg(sign[i], spot[i], density[i], d1[i], book),
+            _leg(sign[i], strike[i], density[i], d2[i], book),
+        )
+
+
+@helper
+def _block_greeks(sign: In, S: In, T: In, sig: In, r: In, y: In, work: Out2, out: Out) -> None:
+    for i in range(S.size):
+        spot, strike, density = sign[i] * work[0, i], sign[i] * work[1, i], work[2, i]
+        root, at = math.sqrt(T[i]), 7 * i
+        # With no time or no volatility these are 0/0. Their limit is 0, or infinite at the money.
+        gamma = select(density > 0.0, density / S[i] / (S[i] * sig[i] * root), 0.0)
+        decay = select(density * sig[i] > 0.0, density * sig[i] / (2.0 * root), 0.0)
+        theta = y[i] * spot - r[i] * strike - decay
+        delta, rho_r, rho_y = spot / S[i] + 0.0, T[i] * strike + 0.0, 0.0 - T[i] * spot  # never -0
+        out[at], out[at + 1], out[at + 2] = _premium(1.0, spot, strike), delta, gamma
+        out[at + 3], out[at + 4], out[at + 5], out[at + 6] = density * root, theta, rho_r, rho_y
 
 
 @kernel
 def prices(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, out: Out) -> None:
-    narrow = 0
-    for i in range(out.size):
-        out[i] = price(sign[i], S[i], K[i], T[i], sig[i], r[i], y[i])
-        narrow += _is_narrow(T[i], sig[i])
-    for i in range(out.size if narrow else 0):
-        if _is_narrow(T[i], sig[i]):
-            out[i] = _narrow_price(sign[i], S[i], K[i], T[i], sig[i], r[i], y[i])
+    work = np.empty((5, _BLOCK))
+    for start in range(0, S.size, _BLOCK):
+        at = slice(start, start + _BLOCK)
+        block, signs, found = (
+            (sign[at], S[at], K[at], T[at], sig[at], r[at], y[at]),
+            sign[at],
+            out[at],
+        )
+        narrow = _block_legs(*block, False, work)
+        for i in range(found.size):
+            found[i] = _premium(signs[i], work[0, i], work[1, i])
+        if narrow:
+            _mend_narrow(*block, found, 1)
 
 
 @kernel
 def greeks(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, book: bool, out: Out2) -> None:
     """Price, delta, gamma, vega, theta, rho_r and rho_y, a row for each contract."""
-    flat = out.reshape(out.size)
-    for i in range(S.size):
-        row = _greeks(sign[i], S[i], K[i], T[i], sig[i], r[i], y[i], book)
-        at = 7 * i
-        flat[at], flat[at + 1], flat[at + 2], flat[at + 3] = row[:4]
-        flat[at + 4], flat[at + 5], flat[at + 6] = row[4:]
-    for i in range(0 if book else S.size):
-        if _is_narrow(T[i], sig[i]):
-            out[i, 0] = _narrow_price(sign[i], S[i], K[i], T[i], sig[i], r[i], y[i])
+    work, flat = np.empty((5, _BLOCK)), out.reshape(out.size)
+    for start in range(0, S.size, _BLOCK):
+        at = slice(start, start + _BLOCK)
+        block, found = (sign[at], S[at], K[at], T[at], sig[at], r[at], y[at]), flat[7 * start :]
+        narrow = _block_legs(*block, book, work)
+        _block_greeks(sign[at], S[at], T[at], sig[at], r[at], y[at], work, found)
+        if narrow and not book:
+            _mend_narrow(*block, found, 7)

@@ -3,7 +3,7 @@
 import math
 
 from optxl.kernels.coefficients import MILLS_BOTTOM, MILLS_TOP
-from optxl.kernels.elementary import exp_negative, smaller
+from optxl.kernels.elementary import LOG2_E, exp2, exp_negative, smaller
 from optxl.kernels.intrinsics import bits_of, from_bits, polynomial, select
 from optxl.kernels.jit import In, Out, inline, kernel
 
@@ -18,7 +18,8 @@ _BOOK_TERMS = (0.0, 0.4361836, -0.1201676, 0.9372980)
 @inline
 def pdf(x: float) -> float:
     """n(x), with a relative error of about x^2 / 2 roundings."""
-    return PDF_AT_ZERO * exp_negative(-0.5 * x * x)
+    power = (-0.5 * LOG2_E) * x * x
+    return select(power < -1021.0, 0.0, PDF_AT_ZERO * exp2(power))
 
 
 @inline
