@@ -80,7 +80,7 @@ def read_many(parameter: Parameter, cells: list[Any], read: Read) -> Parsed:
     kind = parameter.kind
     types = set(map(type, cells))
     if kind.per_contract and isinstance(kind, Number):
-        if types == {float}:
+        if types <= {float}:
             return Parsed(np.fromiter(cells, np.float64, len(cells)))
         if types <= {float, int} and min(cells) > -(2**30) and max(cells) < 2**63:  # no COM error
             return Parsed(np.fromiter(cells, np.float64, len(cells)))
@@ -93,7 +93,7 @@ def read_array(parameter: Parameter, values: NDArray[Any]) -> Parsed:
     kind = parameter.kind
     if kind.per_contract and isinstance(kind, Number) and values.dtype.kind in "fiu":
         return Parsed(np.require(values, np.float64, ["C", "A", "E"]))
-    if isinstance(kind, Sign) and values.dtype.kind == "U" and values.itemsize:
+    if isinstance(kind, Sign) and values.dtype.kind == "U" and values.nbytes:
         signs = _signs(values)
         if signs is not None:
             return Parsed(signs)

@@ -74,6 +74,7 @@ class Function:
     # Seconds a contract on one core: a number, or a function of the arguments that may give one
     # value a contract. It sizes the threads' shares and refuses calls that would freeze a sheet.
     cost: float | Callable[[Arguments], Any] = 3e-8
+    quick: bool = False  # one contract never takes long, although `cost` is a function
     columns: tuple[str, ...] = ()  # names of the results, if a contract has several
     absent: tuple[int, ...] = ()  # columns that are #N/A for every contract
     unsolved: Unsolved = field(default_factory=Unsolved)
@@ -107,7 +108,7 @@ class Function:
     @property
     def slow(self) -> bool:
         """Whether a host should skip it while the function wizard previews half-typed input."""
-        return self.variadic or callable(self.cost) or self.cost > 1e-4
+        return not self.quick and (self.variadic or callable(self.cost) or self.cost > 1e-4)
 
 
 _DECLARED: dict[str, Function] = {}

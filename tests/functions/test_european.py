@@ -35,7 +35,7 @@ def contracts(seed, count, years, volatility):
     ("years", "volatility"), [((1 / 365, 30), (0.02, 2)), ((1e-7, 1e-2), (1e-3, 0.5))]
 )
 def test_prices_and_greeks_against_mpmath(years, volatility):
-    flags, S, K, T, sig, r, y = batch = contracts(3, 1500, years, volatility)
+    _, S, K, T, sig, r, y = batch = contracts(3, 1500, years, volatility)
     exact = np.array([exact_greeks(*row) for row in zip(*batch, strict=True)])
     greeks, prices = optxl.GBSGreeks(*batch), optxl.GBSOption(*batch)
     size = np.maximum(S * np.exp(-y * T), K * np.exp(-r * T))
