@@ -4,6 +4,7 @@ An argument is one cell or rows of cells. An error value is its text, such as "#
 """
 
 import functools
+import gc
 import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -235,4 +236,16 @@ def _cells(call: Call, result: Result, faults: list[Fault]) -> Rows:
         for fault in faults:
             spoiled = missing[fault.rows] if fault.unsolved else True
             values[fault.rows] = np.where(spoiled, np.array(fault.code, object), values[fault.rows])
-    return (values if function.columns else values.reshape(call.shape)).tolist()
+    return _rows(values if function.columns else values.reshape(call.shape))
+
+
+def _rows(values: Any) -> Rows:
+    """A million new lists would set off the garbage collector, which would walk every input."""
+    pause = len(values) > 10_000 and gc.isenabled()
+    if pause:
+        gc.disable()
+    try:
+        return values.tolist()
+    finally:
+        if pause:
+            gc.enable()

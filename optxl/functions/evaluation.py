@@ -50,8 +50,9 @@ class _Batch(NamedTuple):
 
     def arguments(self) -> Arguments:
         count = len(self.rows)
-        columns = {k: v if len(v) == count else v.repeat(count) for k, v in self.columns.items()}
-        return columns | self.settings
+        columns = {k: v.astype(np.float64, copy=False) for k, v in self.columns.items()}
+        full = {k: v if len(v) == count else v.repeat(count) for k, v in columns.items()}
+        return full | self.settings
 
 
 def evaluate(function: Function, arguments: Arguments, count: int, faults: list[Fault]) -> Result:

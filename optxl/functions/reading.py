@@ -100,8 +100,11 @@ def read_array(parameter: Parameter, values: NDArray[Any]) -> Parsed:
     return read_many(parameter, values.tolist(), read_value)
 
 
-def _signs(words: NDArray[np.str_]) -> NDArray[np.float64] | None:
-    """Option classes in up to four spellings, compared as integers since text compares slowly."""
+def _signs(words: NDArray[np.str_]) -> NDArray[np.int8] | None:
+    """Option classes in up to four spellings, compared as integers since text compares slowly.
+
+    They stay bytes until a share of them is priced: a million doubles take longer to page in.
+    """
     letters = np.ascontiguousarray(words).view(np.uint32).reshape(len(words), -1)
     signs = np.zeros(len(words), np.int8)
     row = 0
@@ -112,7 +115,7 @@ def _signs(words: NDArray[np.str_]) -> NDArray[np.float64] | None:
         same = functools.reduce(np.logical_and, (c == c[row] for c in letters.T)).view(np.int8)
         (np.add if sign > 0 else np.subtract)(signs, same, out=signs)
         if np.count_nonzero(signs) == len(signs):
-            return signs.astype(np.float64)
+            return signs
         row = int((signs == 0).argmax())
     return None
 

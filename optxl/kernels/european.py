@@ -15,7 +15,7 @@ from optxl.kernels.jit import In, Out, Out2, helper, inline, kernel
 from optxl.kernels.normal import book_mills, mills, pdf
 
 # Below this sig sqrt(T) the two legs cancel to more than three digits, and a series takes over.
-_NARROW = 2e-3
+NARROW = 2e-3
 _BLOCK = 1000  # contracts whose working values stay in the processor's cache
 
 
@@ -28,7 +28,7 @@ class Legs(NamedTuple):
 
 
 @inline
-def _discounted(amount: float, rate: float, T: float) -> float:
+def discounted(amount: float, rate: float, T: float) -> float:
     return amount * exp2(rate * (T * -LOG2_E))
 
 
@@ -58,7 +58,7 @@ def legs_from(sign: float, asset: float, cash: float, x: float, width: float, bo
 def legs(
     sign: float, S: float, K: float, T: float, sig: float, r: float, y: float, book: bool
 ) -> Legs:
-    asset, cash = _discounted(S, y, T), _discounted(K, r, T)
+    asset, cash = discounted(S, y, T), discounted(K, r, T)
     return legs_from(sign, asset, cash, log_ratio(S, K) + (r - y) * T, sig * math.sqrt(T), book)
 
 
@@ -80,7 +80,7 @@ def _narrow_price(
     sign: float, S: float, K: float, T: float, sig: float, r: float, y: float
 ) -> float:
     """Forward intrinsic value plus time value, whose difference of Mills ratios is expanded."""
-    asset, cash = _discounted(S, y, T), _discounted(K, r, T)
+    asset, cash = discounted(S, y, T), discounted(K, r, T)
     x, width = log_ratio(S, K) + (r - y) * T, sig * math.sqrt(T)
     gain = cash * expm1(x) if T > 0.0 and abs(x) < 0.01 else asset - cash
     intrinsic = larger(sign * gain, 0.0) + 0.0
@@ -97,7 +97,7 @@ def _narrow_price(
 @helper
 def _mend_narrow(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, out: Out, step: int) -> None:
     for i in range(S.size):
-        if sig[i] * math.sqrt(T[i]) < _NARROW:
+        if sig[i] * math.sqrt(T[i]) < NARROW:
             out[step * i] = _narrow_price(sign[i], S[i], K[i], T[i], sig[i], r[i], y[i])
 
 
@@ -113,10 +113,10 @@ def _block_legs(
     narrow = 0
     for i in range(S.size):
         width = sig[i] * math.sqrt(T[i])
-        narrow += width < _NARROW
+        narrow += width < NARROW
         d1[i], d2[i] = _deviates(log_ratio(S[i], K[i]) + (r[i] - y[i]) * T[i], width)
     for i in range(S.size):
-        asset, cash = _discounted(S[i], y[i], T[i]), _discounted(K[i], r[i], T[i])
+        asset, cash = discounted(S[i], y[i], T[i]), discounted(K[i], r[i], T[i])
         spot[i], strike[i], density[i] = asset, cash, asset * pdf(d1[i])
     if book:
         _apply_probabilities(sign, spot, strike, density, d1, d2, True)
