@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import importlib
 import io
 import json
 import os
@@ -10,6 +11,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
+from types import ModuleType
 
 import formualizer
 from rich.console import Console
@@ -68,7 +70,24 @@ def _parser() -> argparse.ArgumentParser:
     workbooks.add_argument("folder", metavar="DIR", type=Path)
     workbooks.add_argument("--force", action="store_true", help="overwrite existing files")
     workbooks.set_defaults(run=_workbooks)
+
+    install = commands.add_parser("install", help="register with each spreadsheet that is found")
+    install.add_argument("--to", metavar="DIR", type=Path, help="only write the add-in files there")
+    install.set_defaults(
+        run=lambda given: _setup().build(given.to) if given.to else _setup().install()
+    )
+
+    uninstall = commands.add_parser("uninstall", help="remove the add-in from each spreadsheet")
+    uninstall.set_defaults(run=lambda given: _setup().uninstall())
+
+    doctor = commands.add_parser("doctor", help="check the installation")
+    doctor.set_defaults(run=lambda given: _setup().doctor())
     return parser
+
+
+def _setup() -> ModuleType:
+    """Imported late, so that the other commands start sooner."""
+    return importlib.import_module("optxl.hosts.installation")
 
 
 def _calc(options: argparse.Namespace) -> int:

@@ -3,22 +3,15 @@
 An argument is one cell or rows of cells. An error value is its text, such as "#NUM!".
 """
 
-import atexit
 import inspect
-import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import xlwings as xw
 from xlwings.conversion import Accessor, Ensure2DStage, Pipeline
 
 from optxl.functions.cell_calls import call_cells
 from optxl.functions.registry import Function, functions
-
-# On Windows, xlwings would end every Excel that has no window when this process exits, including
-# those that other programs are driving.
-if _windows := sys.modules.get("xlwings._xlwindows"):
-    atexit.unregister(_windows.cleanup)
+from optxl.hosts.excel.bridge import xw
 
 
 class _Rows(Accessor):
@@ -59,9 +52,8 @@ def _udf(function: Function) -> Callable[..., Any]:
         # "raw" keeps error values, and a range's orientation, and costs nothing for each cell.
         xw.arg(parameter, "raw", doc=helps.get(parameter, "The pricer's own arguments"))(udf)
     xw.ret(_Rows)(udf)
-    return xw.func(
-        udf, category="optxl", volatile=function.volatile, call_in_wizard=not function.slow
-    )
+    mark = xw.func(category="optxl", volatile=function.volatile, call_in_wizard=not function.slow)
+    return mark(udf)
 
 
 globals().update({name: _udf(function) for name, function in functions().items()})

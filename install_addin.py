@@ -1,0 +1,326 @@
+"""Install optxl for this user, in an environment of its own. It needs only Python 3.11 or newer.
+
+Each run builds a new environment beside the working one, and changes over once it has calculated
+a workbook. Set OPTXL_HOME to choose the folder.
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import hashlib
+import importlib
+import io
+import itertools
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+RECORD, LOCK = "optxl-install.json", "optxl-install.lock"
+OLDEST_PYTHON = (3, 11)
+
+
+class Failure(Exception):
+    """The message is for the user."""
+
+
+class Record:
+    """What we have put on this computer. Nothing else is ever overwritten or deleted."""
+
+    def __init__(self, home: Path) -> None:
+        self.home = home
+        try:
+            saved = json.loads((home / RECORD).read_text(encoding="utf-8"))
+        except FileNotFoundError:
+            saved = {}
+        except ValueError:
+            raise Failure(f"{home / RECORD} is damaged. Delete it and install again.") from None
+        self.working: str | None = saved.get("working")
+        self.environments: list[str] = saved.get("environments", [])
+        self.files: dict[str, str] = saved.get("files", {})  # with the digest of what we wrote
+        self.folders: list[str] = saved.get("folders", [])
+
+    def save(self) -> None:
+        saved = {name: value for name, value in vars(self).items() if name != "home"}
+        write_whole(self.home / RECORD, json.dumps(saved, indent=1).encode())
+
+    def new_environment(self) -> Path:
+        """Recorded before it is built, so the next run clears up after an interrupted one."""
+        names = (f"env-{number}" for number in itertools.count(1))
+        name = next(n for n in names if n not in self.environments and not (self.home / n).exists())
+        self.environments.append(name)
+        self.save()
+        return self.home / name
+
+    def drop_environments(self, names: list[str]) -> None:
+        """One that a running program has locked stays on record, for the next run."""
+        for name in names:
+            shutil.rmtree(self.home / name, ignore_errors=True)
+            if not (self.home / name).exists():
+                self.environments.remove(name)
+        self.save()
+
+    def is_ours(self, path: Path) -> bool:
+        with contextlib.suppress(OSError):
+            return not path.is_symlink() and self.files.get(str(path)) == digest(path.read_bytes())
+        return False
+
+    def place(self, source: Path, target: Path) -> bool:
+        """Copy a file, unless the target is someone else's, was changed, or is locked."""
+        if os.path.lexists(target) and not self.is_ours(target):
+            return False
+        content = source.read_bytes()
+        self.folders += [str(folder) for folder in target.parents if not folder.exists()]
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(target, content, executable=os.access(source, os.X_OK))
+        except OSError:
+            return False
+        self.files[str(target)] = digest(content)
+        self.save()
+        return True
+
+    def drop_files(self) -> None:
+        for path in map(Path, self.files):
+            if self.is_ours(path):
+                path.unlink()
+            elif os.path.lexists(path):
+                say(f"Kept {path}, which was changed.")
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def write_whole(path: Path, content: bytes, executable: bool = False) -> None:
+    draft = path.with_name(f"{path.name}.{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(content)
+        if executable:
+            draft.chmod(0o755)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def say(text: str) -> None:
+    print(text, flush=True)
+
+
+def on_windows() -> bool:
+    return platform.system() == "Windows"
+
+
+def data_folder() -> Path:
+    if on_windows():
+        return Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData/Local")
+    if platform.system() == "Darwin":
+        return Path.home() / "Library/Application Support"
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
+
+
+def home_folder() -> Path:
+    if (HERE / RECORD).is_file():  # this is the copy that an installation keeps
+        return HERE
+    return Path(os.environ.get("OPTXL_HOME") or data_folder() / "optxl").expanduser().resolve()
+
+
+def program(environment: Path, name: str) -> Path:
+    return environment / (f"Scripts/{name}.exe" if on_windows() else f"bin/{name}")
+
+
+def run(*command: object, capture: bool = False) -> subprocess.CompletedProcess[str]:
+    words = [str(word) for word in command]
+    try:
+        return subprocess.run(words, capture_output=capture, encoding="utf-8", errors="replace")
+    except OSError as error:
+        return subprocess.CompletedProcess(words, 1, "", str(error))
+
+
+def optxl(
+    environment: Path, *arguments: object, capture: bool = False
+) -> subprocess.CompletedProcess[str]:
+    # -I keeps the clone, and anything on PYTHONPATH, from standing in for the installed package.
+    flags = ["-I", "-X", "utf8"] if capture else ["-I"]
+    return run(program(environment, "python"), *flags, "-m", "optxl", *arguments, capture=capture)
+
+
+@contextlib.contextmanager
+def only_installer(home: Path) -> Iterator[None]:
+    """Two at once would delete each other's environments. The lock ends with its process."""
+    with open(home / LOCK, "wb") as file:
+        locks = importlib.import_module("msvcrt" if os.name == "nt" else "fcntl")
+        try:
+            if os.name == "nt":
+                locks.locking(file.fileno(), locks.LK_NBLCK, 1)
+            else:
+                locks.lockf(file, locks.LOCK_EX | locks.LOCK_NB)
+        except OSError:
+            raise Failure(f"another installer is at work in {home}.") from None
+        try:
+            yield
+        finally:
+            file.close()
+            with contextlib.suppress(OSError):
+                (home / LOCK).unlink()
+
+
+def build_environment(environment: Path, source: str) -> None:
+    say(f"Making an environment in {environment}")
+    venv = [sys.executable, "-I", "-m", "venv"]
+    python = program(environment, "python")
+    pip = [python, "-I", "-m", "pip"]
+    if run(*venv, environment, capture=True).returncode:  # Debian's Python lacks ensurepip
+        made = run(*venv, "--clear", "--without-pip", environment, capture=True)
+        if made.returncode:
+            raise Failure(f"Python could not make an environment: {made.stderr.strip()}")
+        pip = [sys.executable, "-m", "pip", "--python", python]
+        if run(*pip, "--version", capture=True).returncode:
+            raise Failure("this Python has no pip. On Debian or Ubuntu: apt install python3-venv")
+    say("Downloading and installing the packages, which takes a minute or two")
+    options = ["--quiet", "--disable-pip-version-check", "--no-user", "--prefer-binary"]
+    if run(*pip, "install", *options, "--", source).returncode:
+        raise Failure("pip failed, for the reason above. Check the network and the free space.")
+
+
+def reuse_kernels(old: Path, new: Path) -> None:
+    """Each is sealed with what it was compiled from, so a stale one is only compiled again."""
+    for pattern in ("lib/*/site-packages", "Lib/site-packages"):
+        for kernel in old.glob(f"{pattern}/optxl/kernels/__pycache__/*.nbc"):
+            with contextlib.suppress(OSError):
+                shutil.copyfile(kernel, new / kernel.relative_to(old))
+
+
+def first_sheet(environment: Path) -> str:
+    say("Calculating a workbook, to check the packages")
+    done = optxl(environment, "calc", "Book1", capture=True)
+    if done.returncode:
+        raise Failure(f"Book1 could not be calculated:\n{done.stderr.strip()}")
+    return done.stdout.split("\n== ")[0]
+
+
+def place_command(record: Record, environment: Path) -> str:
+    """Copy `optxl` to a path that upgrades keep, and onto PATH. Returns what to type."""
+    source = program(environment, "optxl")
+    stable = record.home / "bin" / source.name
+    usual = data_folder() / "Microsoft/WindowsApps" if on_windows() else Path.home() / ".local/bin"
+    placed = [target for target in (stable, usual / source.name) if record.place(source, target)]
+    found = shutil.which("optxl")
+    if found and Path(found) in placed:
+        return "optxl"
+    path = placed[0] if placed else source
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
+def place_workbooks(record: Record, environment: Path) -> Path:
+    folder = record.home / "workbooks"
+    with tempfile.TemporaryDirectory() as scratch:
+        optxl(environment, "workbooks", scratch, capture=True)
+        for book in sorted(Path(scratch).iterdir()):
+            if not record.place(book, folder / book.name):
+                say(f"Kept your {folder / book.name} as it is.")
+    return folder
+
+
+def install(record: Record, source: str) -> None:
+    old = record.home / record.working if record.working else None
+    new = record.new_environment()
+    try:
+        build_environment(new, source)
+        if old:
+            reuse_kernels(old, new)
+        sheet = first_sheet(new)
+    except BaseException:
+        record.drop_environments([new.name])
+        if old:
+            say("The upgrade stopped. Your installation is as it was.")
+        elif not record.environments:
+            (record.home / RECORD).unlink()
+        raise
+    # From here on a spreadsheet may point at the new environment, so an interruption leaves both.
+    registered = optxl(new, "install").returncode == 0
+    if not registered and old and optxl(old, "--version", capture=True).returncode == 0:
+        say("Going back to the working installation")
+        if optxl(old, "install").returncode == 0:
+            record.drop_environments([new.name])
+        raise Failure("the upgrade could not be registered. Your installation is as it was.")
+    record.working = new.name
+    command, workbooks = place_command(record, new), place_workbooks(record, new)
+    record.place(Path(__file__), record.home / "install_addin.py")
+    record.drop_environments([name for name in record.environments if name != new.name])
+    say(f"\nBook1, calculated by the installed package:\n{sheet}")
+    say(f"Example workbooks  {workbooks}")
+    say(f"Command line       {command} --help")
+    say(f'To uninstall       python "{record.home / "install_addin.py"}" --uninstall')
+    if not registered:
+        raise Failure(f"see FAILED above. Apply its remedy, then run: {command} install")
+
+
+def uninstall(record: Record) -> None:
+    if not (record.home / RECORD).is_file():
+        say(f"optxl is not installed in {record.home}")
+        return
+    names = sorted(record.environments, key=lambda name: name != record.working)
+    candidates = (record.home / name for name in names)
+    usable = (e for e in candidates if optxl(e, "--version", capture=True).returncode == 0)
+    if environment := next(usable, None):
+        if optxl(environment, "uninstall").returncode:
+            raise Failure("the add-in is still registered, so its environment was kept.")
+    elif record.working:
+        say(
+            "The environment no longer runs, so the add-in could not be taken out of Excel or "
+            "LibreOffice. To remove it, install again and then uninstall."
+        )
+    record.working = None
+    record.drop_environments(list(record.environments))
+    if record.environments:
+        raise Failure(f"files in {record.home} are in use. Close the spreadsheet and try again.")
+    record.drop_files()
+    (record.home / RECORD).unlink()
+    say("optxl is uninstalled.")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--uninstall", action="store_true", help="remove all that was installed")
+    parser.add_argument("--source", help="a wheel or a git URL to install, in place of this folder")
+    options = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page lacks most of Unicode
+        sys.stdout.reconfigure(errors="backslashreplace")
+    home = home_folder()
+    made = [str(folder) for folder in (home, *home.parents) if not folder.exists()]
+    try:
+        if sys.version_info < OLDEST_PYTHON:
+            raise Failure(f"it needs Python 3.11 or newer, not {platform.python_version()}.")
+        if not (options.uninstall or options.source or (HERE / "pyproject.toml").is_file()):
+            raise Failure("run the install_addin.py in a copy of optxl's source, or pass --source.")
+        home.mkdir(parents=True, exist_ok=True)
+        with only_installer(home):
+            record = Record(home)
+            record.folders += made
+            made = record.folders
+            if options.uninstall:
+                uninstall(record)
+            else:
+                install(record, options.source or str(HERE))
+    except (Failure, OSError) as error:
+        print(f"install_addin: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    finally:
+        for folder in sorted(set(made), reverse=True):
+            with contextlib.suppress(OSError):  # only empty ones go
+                os.rmdir(folder)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

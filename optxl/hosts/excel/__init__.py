@@ -1,0 +1,1 @@
+"""Excel: the add-in, the Python behind its buttons, and its installation."""

@@ -1,0 +1,88 @@
+"""Build optxl.xlam from the installed xlwings' blank add-in, without Excel."""
+
+import io
+import itertools
+import re
+import tempfile
+import zipfile
+from importlib import metadata
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import pyopenvba
+
+from optxl.books.catalog import books, shipped
+from optxl.books.sheet import Area
+from optxl.functions.registry import functions
+from optxl.hosts.excel import vba
+from optxl.hosts.excel.templating import filled, replace_once
+
+FILE_NAME = "optxl.xlam"
+_BLANK = "xlwings/quickstart_addin_ribbon.xlam"
+
+
+def addin(interpreter: str) -> bytes:
+    """The file's content. The same interpreter and functions give the same bytes."""
+    parts = _parts_with_vba()
+    book = parts["xl/workbook.xml"].decode()
+    book = replace_once(book, 'name="_myaddin.conf"', 'name="optxl.conf"')
+    book = replace_once(book, ' visibility="hidden"', "")  # MacroOptions needs a window to show
+    book = replace_once(book, "<definedNames />", "")  # the schema allows no empty list
+    parts["xl/workbook.xml"] = book.encode()
+    parts["xl/worksheets/sheet1.xml"] = _sheet(interpreter).encode()
+    parts["customUI/customUI.xml"] = _ribbon().encode()
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as package:
+        for name, content in parts.items():
+            package.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def _parts_with_vba() -> dict[str, bytes]:
+    blank = Path(str(metadata.distribution("xlwings").locate_file(_BLANK)))  # without importing it
+    with tempfile.TemporaryDirectory() as scratch, pyopenvba.ExcelFile(blank) as book:
+        sources, project = vba.modules(book.get_module("xlwings")), book.vba_project()
+        book.set_module("xlwings", sources.pop("xlwings"))
+        for name in ("RibbonMyAddin", "Dictionary"):
+            project.delete_module(name)
+        for name, source in sources.items():
+            project.add_module(name, source)
+        book.save(Path(scratch, FILE_NAME))
+        with zipfile.ZipFile(Path(scratch, FILE_NAME)) as package:
+            return {name: package.read(name) for name in package.namelist()}
+
+
+def _sheet(interpreter: str) -> str:
+    """Settings in columns A and B, and from column D the wizard's texts."""
+    settings = {
+        "INTERPRETER_WIN": interpreter,
+        "INTERPRETER_MAC": interpreter,
+        "ADD_WORKBOOK_TO_PYTHONPATH": "false",
+        "EXAMPLES": str(shipped("Book1").parent),
+    }
+    table = [
+        [text[: vba.LONGEST_HELP] for text in (f.name, f.summary, *vba.argument_helps(f).values())]
+        for f in functions().values()
+    ]
+    rows = []
+    for row, (setting, texts) in enumerate(itertools.zip_longest(settings.items(), table)):
+        cells = enumerate([*(setting or ("", "")), "", *(texts or ())])
+        content = "".join(_cell(Area(row, column), text) for column, text in cells if text)
+        rows.append(f'<row r="{row + 1}">{content}</row>')
+    return filled("sheet.xml", rows="".join(rows))
+
+
+def _cell(place: Area, text: str) -> str:
+    text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)  # Excel reads _x0041_ as "A"
+    return f'<c r="{place.address()}" t="inlineStr"><is><t>{escape(text)}</t></is></c>'
+
+
+def _ribbon() -> str:
+    def label(name: str, title: str) -> str:
+        return escape(f"{name}: {title}".replace("&", "&&"), {'"': "&quot;"})
+
+    examples = [
+        filled("example.xml", name=book.name, label=label(book.name, book.title))
+        for book in books().values()
+    ]
+    return filled("customUI.xml", examples="".join(examples))

@@ -1,0 +1,54 @@
+"""What the add-in's buttons run. Each returns text for a message box, or none.
+
+On Windows they are called in the server that calculates the formulas. On a Mac, Calculate starts
+`python -m optxl.hosts.excel.buttons WORKBOOK SHEET`.
+"""
+
+import atexit
+import sys
+from typing import Any
+
+from optxl.books import macros
+from optxl.books.form import STALE, STATUS
+from optxl.functions import errors
+from optxl.hosts.excel.bridge import xw
+from optxl.hosts.excel.sheets import ExcelSheet
+
+_LONGEST_MESSAGE = 1000  # a message box shows about 1,024 characters
+_MOST_ERRORS = 10
+
+
+@xw.func
+@xw.arg("cell", xw.Range)
+def calculate(cell: Any) -> str:
+    """Press Calculate on the sheet that a cell is on."""
+    try:
+        sheet = ExcelSheet(cell.sheet)
+        status = macros.press(sheet)
+    except Exception as error:  # nearly always Excel refusing a write
+        advice = "If the sheet is protected, unprotect it; if a cell is being edited, press Enter."
+        return f"{STALE}. {advice}\n\n{error}"[:_LONGEST_MESSAGE]
+    return "" if STATUS in map(str.casefold, sheet.names()) else status.text[:_LONGEST_MESSAGE]
+
+
+@xw.func
+def latest_errors() -> str:
+    """The reasons behind the latest error values, newest first."""
+    reasons = list(dict.fromkeys(entry.message for entry in list(errors.log)))[:_MOST_ERRORS]
+    return "\n\n".join(reasons)[:_LONGEST_MESSAGE] or "There has been no error since Excel started."
+
+
+def _calculate_on_mac(book: str, sheet: str) -> str:
+    # As it exits, xlwings would run a macro that only its own add-in has.
+    atexit.unregister(sys.modules["xlwings._xlmac"].cleanup)
+    for app in xw.apps:
+        try:
+            cell = app.books[book].sheets[sheet].range("A1")
+        except KeyError:
+            continue
+        return calculate(cell)
+    return f"{STALE}: {book} is no longer open."
+
+
+if __name__ == "__main__":
+    sys.exit(_calculate_on_mac(*sys.argv[1:]) or 0)

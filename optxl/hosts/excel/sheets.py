@@ -1,0 +1,63 @@
+"""The sheet protocol over an xlwings sheet."""
+
+import contextlib
+import platform
+from typing import Any
+
+import numpy as np
+
+from optxl.books.sheet import Area
+from optxl.functions.cells import Cell, Rows, error_in, number_in
+
+
+class ExcelSheet:
+    def __init__(self, sheet: Any) -> None:
+        self._sheet = sheet
+        self._app = sheet.book.app
+        self._names = self._read_names()
+
+    def names(self) -> dict[str, Area]:
+        return self._names
+
+    def read(self, area: Area) -> Rows:
+        cells = self._sheet.range(area.address())
+        rows: Any
+        if platform.system() == "Darwin":
+            # An error value reads as a blank, and xlwings' err_to_str fails on more than one row.
+            shown = np.array(cells.api.string_value.get(), object).reshape(area.height, -1)
+            rows = [
+                [error_in(text) or value for value, text in zip(values, texts, strict=True)]
+                for values, texts in zip(cells.options(ndim=2).value, shown, strict=True)
+            ]
+        else:  # xlwings reads Value, which rounds a currency cell to four decimals
+            rows = cells.api.Value2
+            rows = rows if isinstance(rows, tuple) else [[rows]]
+        return [[_held(value) for value in row] for row in rows]
+
+    def write(self, area: Area, rows: Rows) -> None:
+        self._sheet.range(area.address()).value = [[_typed(cell) for cell in row] for row in rows]
+
+    def progress(self, text: str) -> None:
+        self._app.status_bar = text[:255] or False
+
+    def _read_names(self) -> dict[str, Area]:
+        title = self._sheet.name
+        own = ("=" + title, "='" + title.replace("'", "''") + "'")
+        found = {}
+        for name in self._sheet.names:
+            sheet, _, address = name.refers_to.rpartition("!")
+            if sheet in own:
+                with contextlib.suppress(ValueError):  # its cells were deleted
+                    found[name.name.rpartition("!")[2]] = Area.parse(address)
+        return found
+
+
+def _held(value: Any) -> Cell:
+    if value is None or isinstance(value, str | bool | float):
+        return value
+    return error_in(value) or number_in(value)
+
+
+def _typed(cell: Cell) -> Cell:
+    """Excel reads written text as if it were typed: "#N/A" is the error, and "=A1" a formula."""
+    return "'" + cell if isinstance(cell, str) and cell and not error_in(cell) else cell

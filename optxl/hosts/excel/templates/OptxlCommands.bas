@@ -1,0 +1,120 @@
+' What the buttons and the ribbon run. None takes code or a path from a workbook.
+Option Explicit
+
+Private Const BUTTONS_MODULE As String = "optxl.hosts.excel.buttons"
+
+Public Sub OptxlCalculate()
+    If TypeName(ActiveSheet) <> "Worksheet" Then
+        Tell "Go to a sheet that has a Calculate button. In Protected View, click Enable Editing first."
+        Exit Sub
+    End If
+#If Mac Then
+    CalculateOnMac
+#Else
+    CalculateOnWindows
+#End If
+End Sub
+
+Public Sub OptxlShowErrors()
+#If Mac Then
+    Tell "Excel for Mac cannot calculate optxl's formulas, so they show #N/A. The Calculate buttons work."
+#Else
+    Dim failure As String, answer As Variant
+    failure = TakeFailure()
+    If Not AskPython(BUTTONS_MODULE, "latest_errors", Array(), answer) Then
+        Tell TakeFailure()
+    ElseIf failure <> "" Then
+        Tell failure & vbLf & vbLf & "Python answers now. Ctrl+Alt+F9 calculates every formula again."
+    Else
+        Tell CStr(answer)
+    End If
+#End If
+End Sub
+
+Public Sub OptxlRepairLinks()
+    If ActiveWorkbook Is Nothing Then
+        Tell "Open the workbook first. In Protected View, click Enable Editing."
+    Else
+        Tell RepairWorkbook(ActiveWorkbook)
+    End If
+End Sub
+
+Public Sub OptxlRibbon(control As IRibbonControl)
+    Select Case control.ID
+        Case "optxlCalculate": OptxlCalculate
+        Case "optxlShowErrors": OptxlShowErrors
+        Case "optxlRepairLinks": OptxlRepairLinks
+        Case Else: OpenExample control.Tag
+    End Select
+End Sub
+
+#If Mac Then
+' Python runs in the background, since Excel answers no Apple event while a macro is running.
+Private Sub CalculateOnMac()
+    Dim request As String
+    request = GetConfig("INTERPRETER_MAC") & vbLf & ActiveWorkbook.Name & vbLf & ActiveSheet.Name
+    On Error GoTo failed
+    AppleScriptTask "$apple_script", "calculateSheet", request
+    Application.StatusBar = "Calculating"
+    Exit Sub
+failed:
+    Tell "Python did not start. Run ""optxl doctor"" in a terminal." & vbLf & Err.Description
+End Sub
+#Else
+Private Sub CalculateOnWindows()
+    Dim formerMode As Long, answer As Variant
+    TakeFailure
+    formerMode = Application.Calculation
+    Application.EnableCancelKey = xlDisabled ' stopping half way would leave calculation manual
+    Application.Calculation = xlCalculationManual ' or each block written would recalculate
+    Application.DisplayAlerts = False ' a long run would raise "waiting for an OLE action"
+    Application.StatusBar = "Calculating"
+    If Not AskPython(BUTTONS_MODULE, "calculate", Array(ActiveSheet.Range("A1")), answer) Then
+        answer = TakeFailure()
+    End If
+    Application.StatusBar = False
+    Application.DisplayAlerts = True
+    Application.Calculation = formerMode
+    Application.EnableCancelKey = xlInterrupt
+    If answer <> "" Then Tell CStr(answer)
+End Sub
+
+' Describes the functions to the wizard. MacroOptions refuses while the add-in is hidden.
+Public Sub Auto_Open()
+    Dim described As Variant, rowAt As Long
+    On Error Resume Next
+    Application.ScreenUpdating = False
+    ThisWorkbook.IsAddin = False
+    described = FunctionTable()
+    For rowAt = 1 To UBound(described, 1)
+        Describe described, rowAt
+    Next rowAt
+    ThisWorkbook.IsAddin = True
+    ThisWorkbook.Saved = True
+    Application.ScreenUpdating = True
+End Sub
+
+Private Sub Describe(ByRef described As Variant, ByVal rowAt As Long)
+    Dim helps() As String, columnAt As Long
+    For columnAt = 3 To UBound(described, 2)
+        If IsEmpty(described(rowAt, columnAt)) Then Exit For
+        ReDim Preserve helps(0 To columnAt - 3)
+        helps(columnAt - 3) = described(rowAt, columnAt)
+    Next columnAt
+    Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & described(rowAt, 1), _
+        Description:=described(rowAt, 2), Category:="optxl", ArgumentDescriptions:=helps
+End Sub
+#End If
+
+' Opens an unsaved copy, so the shipped file stays as it is.
+Private Sub OpenExample(ByVal bookFile As String)
+    On Error GoTo failed
+    Workbooks.Add GetConfig("EXAMPLES") & Application.PathSeparator & bookFile
+    Exit Sub
+failed:
+    Tell bookFile & " did not open." & vbLf & Err.Description
+End Sub
+
+Private Sub Tell(ByVal message As String)
+    MsgBox message, vbInformation, "optxl"
+End Sub

@@ -1,0 +1,3 @@
+' The worksheet functions, generated from optxl's registry.
+Option Explicit
+$wrappers

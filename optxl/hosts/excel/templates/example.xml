@@ -1,0 +1,1 @@
+            <button id="optxlExample$name" label="$label" tag="$name.xlsx" onAction="OptxlRibbon"/>

@@ -1,0 +1,126 @@
+"""Try the installed add-in in a new Excel: `python -m optxl.hosts.excel.trial ADDIN`.
+
+It prints a line for each fault. Every workbook is a copy, and Excel's other windows are left alone.
+"""
+
+import contextlib
+import math
+import platform
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from optxl.books.addin_link import BUTTON_MACRO
+from optxl.books.catalog import books, shipped
+from optxl.books.form import OUTPUT, STATUS
+from optxl.books.page import Page
+from optxl.books.sheet import Area
+from optxl.functions.cells import Cell, Rows
+from optxl.functions.registry import functions
+from optxl.hosts.excel.addin import FILE_NAME
+from optxl.hosts.excel.bridge import xw
+from optxl.hosts.excel.sheets import ExcelSheet
+
+_MAC_SECONDS = 120  # there, the macro returns before Python has started
+
+
+@contextlib.contextmanager
+def excel_with(addin: Path) -> Iterator[Any]:
+    app = xw.App(visible=True)
+    try:
+        if not _on_mac():  # started by a program, Excel for Windows skips its start-up folder
+            app.api.Workbooks.Open(str(addin))
+        yield app
+    finally:
+        if _on_mac():
+            app.quit()
+        else:  # xlwings' quit would also end every Excel that has no window
+            app.api.DisplayAlerts = False
+            app.api.Quit()
+
+
+def formula_faults(app: Any) -> Iterator[str]:
+    """Type each function's example, and a formula that must give a real error value."""
+    if _on_mac():
+        return
+    examples = [function.example for function in functions().values()]
+    sheet = app.books.add().sheets[0]
+    for formula, expected in [*examples, ("=ERROR.TYPE(NorCdf(0,1))", 3)]:
+        sheet.range("A1").formula = formula
+        shown = ExcelSheet(sheet).read(Area(0, 0))[0][0]
+        if not _same(str(shown).upper() if isinstance(shown, bool) else shown, expected, 1e-4):
+            yield f"{formula} shows {shown}, not {expected}"
+
+
+def workbook_faults(app: Any, name: str, folder: Path) -> Iterator[str]:
+    """Clear each sheet's results and press its button, then recalculate its formulas."""
+    book = app.books.open(shutil.copy(shipped(name), folder), update_links=False)
+    try:
+        for page in books()[name].pages():
+            for fault in _page_faults(app, book.sheets[page.name], page):
+                yield f"{name}, {page.name}: {fault}"
+    finally:
+        book.close()
+
+
+def _page_faults(app: Any, sheet: Any, page: Page) -> Iterator[str]:
+    cells = ExcelSheet(sheet)
+    outputs = [area for name, area in page.names.items() if name.startswith(OUTPUT)]
+    compared = [area for area in outputs if area not in page.varying]
+    compared += [] if _on_mac() else page.formulas
+    shipped_values = {area: cells.read(area) for area in compared}
+    if STATUS in page.names:
+        for area in (*outputs, page.names[STATUS]):
+            cells.write(area, [[None] * area.width] * area.height)
+        _press(app, sheet, cells, page.names[STATUS])
+    if page.formulas and not _on_mac():
+        app.api.CalculateFull()
+    for area, expected in shipped_values.items():
+        yield from _first_difference(area, cells.read(area), expected)
+
+
+def _press(app: Any, sheet: Any, cells: ExcelSheet, status: Area) -> None:
+    sheet.activate()
+    # The button's own action goes through the workbook's link to the add-in.
+    app.macro(f"{FILE_NAME}!{BUTTON_MACRO}" if _on_mac() else sheet.api.Buttons(1).OnAction)()
+    for _ in range(_MAC_SECONDS if _on_mac() else 0):
+        if cells.read(status)[0][0]:
+            break
+        time.sleep(1)
+
+
+def _first_difference(area: Area, found: Rows, expected: Rows) -> Iterator[str]:
+    for row, column in area._replace(row=0, column=0).cells():
+        shown, value = found[row][column], expected[row][column]
+        if not _same(shown, value, 1e-6):
+            yield f"{area.cell(row, column).address()} shows {shown}, not {value}"
+            return
+
+
+def _same(shown: Cell, expected: Cell, tolerance: float) -> bool:
+    if isinstance(shown, int | float) and isinstance(expected, int | float):
+        return math.isclose(shown, expected, rel_tol=tolerance, abs_tol=tolerance)
+    return (shown or "") == (expected or "")
+
+
+def _on_mac() -> bool:
+    return platform.system() == "Darwin"
+
+
+def _main(addin: Path) -> None:
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    with scratch as folder, excel_with(addin) as app:
+        if faults := list(formula_faults(app)):
+            print(faults[0])  # without Python, each button would only raise a dialog
+            return
+        for name in books():
+            for fault in workbook_faults(app, name, Path(folder)):
+                print(fault)
+
+
+if __name__ == "__main__":
+    _main(Path(sys.argv[1]))

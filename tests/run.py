@@ -1,0 +1,49 @@
+"""Make a development environment in .venv and run the tests. Arguments go to pytest.
+
+python tests/run.py [-k book1 ...]
+python tests/run.py --prepare         only makes the environment
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def run(*command):
+    if code := subprocess.run(command, cwd=ROOT).returncode:
+        sys.exit(code)
+
+
+def prepare():
+    """Install the package and its development tools, unless pyproject.toml is as it was."""
+    stamp = ENVIRONMENT / "pyproject.sha256"
+    digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
+        return
+    print(f"Installing the development tools in {ENVIRONMENT}", flush=True)
+    run(sys.executable, "-m", "venv", ENVIRONMENT)
+    options = ["--quiet", "--disable-pip-version-check", "--prefer-binary"]
+    run(PYTHON, "-m", "pip", "install", *options, "--editable", ".[dev]")
+    stamp.write_text(digest)
+
+
+def main(arguments):
+    if sys.version_info < (3, 11):  # noqa: UP036 (this runs before pip can say so)
+        sys.exit("optxl needs Python 3.11 or newer")
+    prepare()
+    if arguments == ["--prepare"]:
+        return
+    # Otherwise each worker would compile the same kernels.
+    run(PYTHON, "-c", "from optxl.hosts.compilation import compile_kernels; compile_kernels()")
+    workers = [] if arguments else ["-n", "2", "--dist", "loadfile"]
+    run(PYTHON, "-m", "pytest", *workers, *arguments)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
