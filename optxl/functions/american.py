@@ -1,0 +1,91 @@
+"""True American prices and the exercise boundary."""
+
+from typing import Annotated, Any
+
+import numpy as np
+
+from optxl.functions.arguments import OptionClass, Rate, Spot, Strike, Volatility, Years, Yield
+from optxl.functions.dividends import DividendAmounts, DividendTimes, require_escrow, schedule
+from optxl.functions.errors import NA, Arguments
+from optxl.functions.kinds import Column, Keyword
+from optxl.functions.registry import BEYOND, Pricer, Unsolved, declare
+from optxl.kernels.american import pricing
+
+_ACCURACIES = {"fast": pricing.FAST, "accurate": pricing.ACCURATE, "high": pricing.HIGH}
+# Seconds for a contract: by the boundary's equation, on the grid, and more for each dividend.
+_SECONDS = {"fast": (3e-6, 2e-4, 2e-5), "accurate": (8e-6, 5e-4, 5e-5), "high": (5e-5, 3e-3, 1e-4)}
+
+DividendModel = Annotated[
+    str,
+    Keyword(
+        '"spot": the price drops by each dividend. "escrowed": the price less the present value '
+        "of the dividends is lognormal, as in the book",
+        ("spot", "escrowed"),
+    ),
+]
+AccuracyChoice = Annotated[str, Keyword('"fast", "accurate" or "high"', tuple(_ACCURACIES))]
+
+
+def _has_two_boundaries(arguments: Arguments) -> Any:
+    r, y = arguments["r"], arguments["y"]
+    return (np.maximum(r, y) < 0) & (arguments["OpClass"] * (y - r) > 0)
+
+
+def _cost(arguments: Arguments) -> Column:
+    dividends = schedule(arguments["DivTimes"], arguments["DivAmounts"])
+    if arguments["DivModel"] == "escrowed":
+        require_escrow(dividends, arguments["S"], arguments["T"], arguments["r"])
+    equation, grid, each = _SECONDS[arguments["Accuracy"]]
+    count = dividends.number_due(arguments["T"])
+    return np.where((count > 0) | _has_two_boundaries(arguments), grid + each * count, equation)
+
+
+@declare(
+    BEYOND,
+    ('=AmericanOption("P",100,100,1,0.3,0.08,0)', 8.9042),
+    cost=_cost,
+    pricer=Pricer(),
+)
+def AmericanOption(
+    OpClass: OptionClass,
+    S: Spot,
+    K: Strike,
+    T: Years,
+    sig: Volatility,
+    r: Rate,
+    y: Yield,
+    DivTimes: DividendTimes = None,
+    DivAmounts: DividendAmounts = None,
+    DivModel: DividendModel = "spot",
+    Accuracy: AccuracyChoice = "accurate",
+) -> Column:
+    """True price of an American option, with a yield, cash dividends or both, at any rates.
+
+    On a strike of 100 the error is below 0.004 for "fast", 0.0001 for "accurate" and 0.000005 for
+    "high", and somewhat more with cash dividends. A dividend at time 0 is about to be paid, and
+    one at T is paid just before expiry.
+    """
+    dividends, escrowed = schedule(DivTimes, DivAmounts), DivModel == "escrowed"
+    if escrowed:
+        require_escrow(dividends, S, T, r)
+    accuracy = _ACCURACIES[Accuracy]
+    return pricing.american_prices(OpClass, S, K, T, sig, r, y, accuracy, dividends, escrowed)
+
+
+@declare(
+    BEYOND,
+    ('=AmericanBoundary("P",100,1,0.3,0.08,0)', 73.8325),
+    cost=3e-4,
+    unsolved=Unsolved(
+        rule="early exercise does not pay at any spot with this time to run", code=NA
+    ),
+)
+def AmericanBoundary(
+    OpClass: OptionClass, K: Strike, T: Years, sig: Volatility, r: Rate, y: Yield
+) -> Column:
+    """Critical price with T years to run: exercise a put at or below it, a call at or above it.
+
+    It is #N/A where early exercise never pays. When r and y are both negative, exercise may pay
+    only between two prices, and this is the one nearer the strike.
+    """
+    return pricing.critical_prices(OpClass, K, T, sig, r, y)

@@ -1,0 +1,1 @@
+"""True American prices. `pricing` is the way in."""

@@ -1,0 +1,93 @@
+"""Send each contract to the method that suits it. Arrays are contiguous and of one length."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optxl.kernels import european
+from optxl.kernels.american import boundary, grid, premium
+from optxl.kernels.american.schemes import Scheme, rules
+from optxl.kernels.dividends import NO_DIVIDENDS, Dividends
+
+Values = NDArray[np.float64]
+
+
+class Accuracy(NamedTuple):
+    schemes: tuple[Scheme, ...]  # each takes the contracts that the one before could not
+    density: float  # of the coarser grid's steps: see `stages.lay_out`
+
+
+_QUICK = Scheme(5, 4, 16, 2e-2, 1.43)
+_USUAL = Scheme(8, 7, 24, 2e-3, 1.43)
+_FINE = Scheme(16, 23, 48, 1e-4, 1.43)
+_FINEST = Scheme(24, 47, 128, 1e-4, math.inf)
+FAST = Accuracy((_QUICK, _FINE._replace(reach=math.inf), _FINEST), 100.0)
+ACCURATE = Accuracy((_USUAL, _FINE._replace(reach=math.inf), _FINEST), 400.0)
+HIGH = Accuracy((_FINE, _FINEST), 1600.0)
+# A time value above this share of the strike shows that two boundaries have met and vanished.
+_VANISHED = 2e-8
+
+
+def american_prices(
+    sign: Values,
+    S: Values,
+    K: Values,
+    T: Values,
+    sig: Values,
+    r: Values,
+    y: Values,
+    accuracy: Accuracy = ACCURATE,
+    dividends: Dividends = NO_DIVIDENDS,
+    escrowed: bool = False,
+) -> Values:
+    """American prices for any signs of r and y. An escrowed S must exceed its dividends' value."""
+    contracts = sign, S, K, T, sig, r, y
+    out = np.full(len(S), np.nan)
+    rows = np.flatnonzero(dividends.number_due(T) == 0)
+    for scheme in accuracy.schemes:
+        found = np.empty(len(rows))
+        chosen = contracts if len(rows) == len(S) else (column[rows] for column in contracts)
+        premium.prices(*chosen, *rules(scheme), scheme.tolerance, scheme.reach, found)
+        out[rows] = found
+        rows = rows[np.isnan(found)]
+        if not len(rows):
+            break
+    rows = np.flatnonzero(np.isnan(out))
+    if len(rows):
+        out[rows] = _on_grid([column[rows] for column in contracts], accuracy, dividends, escrowed)
+    return out
+
+
+def _on_grid(
+    contracts: list[Values], accuracy: Accuracy, dividends: Dividends, escrowed: bool
+) -> Values:
+    sign, S, K, T, sig, r, y = contracts
+    risky = S - dividends.present_value(T, r) if escrowed else S
+    found, held = np.empty(len(S)), np.empty(len(S))
+    grid.prices(sign, risky, K, T, sig, r, y, *dividends, escrowed, accuracy.density, found)
+    european.prices(sign, risky, K, T, sig, r, y, held)
+    if not escrowed:  # a falling spot can only add to a put, but it takes from a call
+        held[(sign > 0) & (dividends.number_due(T) > 0)] = 0.0
+    most = np.where(sign > 0, S, K) * np.exp(np.maximum(-np.where(sign > 0, y, r) * T, 0.0))
+    return np.maximum(np.minimum(found, most), np.maximum(held, sign * (S - K)))
+
+
+def critical_prices(
+    sign: Values, K: Values, T: Values, sig: Values, r: Values, y: Values
+) -> Values:
+    """The exercise boundary, or of two the one nearer the strike. NaN where there is none."""
+    rate, carry = np.where(sign < 0, r, y), np.where(sign < 0, y, r)
+    edge = np.full(len(K), np.nan)
+    rows = np.flatnonzero((rate > 0) | (carry < rate))
+    found = np.empty(len(rows))
+    puts = T[rows], sig[rows], rate[rows], carry[rows]
+    boundary.edges(*puts, rules(_FINEST)[0], _FINEST.tolerance, found)
+    edge[rows] = found
+    rows = np.flatnonzero((rate < 0) & ~np.isnan(edge))
+    if len(rows):
+        level, one = np.exp(edge[rows]), np.ones(len(rows))
+        value = american_prices(-one, level, one, T[rows], sig[rows], rate[rows], carry[rows], HIGH)
+        edge[rows[value - (1 - level) > _VANISHED]] = np.nan
+    return K * np.exp(-sign * edge)
