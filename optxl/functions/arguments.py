@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated
 
 from optxl.functions.kinds import Column, Keyword, Number, Sign, Whole
+from optxl.kernels import bounds
 
 MOST_STEPS = 100_000
 _YEAR_1950, _YEAR_2200 = 18_264, 109_575  # as spreadsheet dates
@@ -20,17 +21,23 @@ def _years_slip(value: float) -> str:
     return f"it is in years: for {value:g} days use {value:g} / 365" if value > 0 else ""
 
 
-PRICE = Number("A price", 1e-300, 1e300, rule="must be above 0 (from 1e-300 to 1e300)")
-CASH = Number("A cash amount", 0, 1e300, rule="must be 0 or more (up to 1e300)")
-YEARS = Number("Years to expiry", 0, 200, slip=_years_slip, is_time=True)
+PRICE = Number(
+    "A price", bounds.LEAST_PRICE, bounds.MOST_PRICE, rule="must be above 0 (from 1e-300 to 1e300)"
+)
+CASH = Number("A cash amount", 0, bounds.MOST_PRICE, rule="must be 0 or more (up to 1e300)")
+YEARS = Number("Years to expiry", 0, bounds.MOST_YEARS, slip=_years_slip, is_time=True)
 VOLATILITY = Number(
     "Annual volatility, such as 0.3 or 30%",
     0,
-    10,
+    bounds.MOST_VOLATILITY,
     slip=lambda value: _percent_slip(value) if value > 0 else "",
 )
 RATE = Number(
-    "Annual risk-free rate, continuously compounded", -2, 2, slip=_percent_slip, blank=0.0
+    "Annual risk-free rate, continuously compounded",
+    -bounds.MOST_RATE,
+    bounds.MOST_RATE,
+    slip=_percent_slip,
+    blank=0.0,
 )
 YIELD = replace(RATE, help="Annual yield of the asset, continuously compounded")
 CORRELATION = Number("Correlation, from -1 to 1", -1, 1)

@@ -28,7 +28,7 @@ def _greek(name: str, *contract: Column) -> Column:
     return run(european.greeks, *contract, False, columns=len(GREEKS))[:, GREEKS.index(name)]
 
 
-@declare(BOOK, ('=BSOption("C",100,100,1,0.3,0.08)', 15.7113), pricer=Pricer())
+@declare(BOOK, ('=BSOption("C",100,100,1,0.3,0.08)', 15.7113), pricer=Pricer(), guarded=True)
 def BSOption(
     OpClass: OptionClass,
     S: Spot,
@@ -43,7 +43,7 @@ def BSOption(
     return run(european.prices, OpClass, S, K, T, sig, r, np.zeros(len(S)), out=out)
 
 
-@declare(BOOK, (f'=GBSOption("C",{_EXAMPLE})', 14.4257), pricer=Pricer())
+@declare(BOOK, (f'=GBSOption("C",{_EXAMPLE})', 14.4257), pricer=Pricer(), guarded=True)
 def GBSOption(
     OpClass: OptionClass,
     S: Spot,
@@ -110,7 +110,13 @@ def GBSRho_y(
     return _greek("rho_y", OpClass, S, K, T, sig, r, y)
 
 
-@declare(BOOK, (f'=GBSGreeks("C",{_EXAMPLE})', 14.4257), columns=GREEKS, unsolved=_AT_THE_KINK)
+@declare(
+    BOOK,
+    (f'=GBSGreeks("C",{_EXAMPLE})', 14.4257),
+    columns=GREEKS,
+    guarded=True,
+    unsolved=_AT_THE_KINK,
+)
 def GBSGreeks(
     OpClass: OptionClass,
     S: Spot,

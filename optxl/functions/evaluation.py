@@ -180,7 +180,9 @@ def _price(function: Function, share: _Batch, values: Column) -> list[Fault]:
         out = values[share.rows.start : share.rows.stop]
         with contextlib.suppress(Refusal), np.errstate(all="ignore"):
             function.body(**share.arguments(), out=out)
-            if _within_domains(function, share, []) is share and _all_finite(out):
+            if _all_finite(out) and (
+                function.guarded or _within_domains(function, share, []) is share
+            ):
                 return faults
     share = _within_domains(function, share, faults)
     for _ in range(len(share.rows)):  # each refusal removes a contract or more

@@ -75,6 +75,7 @@ class Function:
     # value a contract. It sizes the threads' shares and refuses calls that would freeze a sheet.
     cost: float | Callable[[Arguments], Any] = 3e-8
     quick: bool = False  # one contract never takes long, although `cost` is a function
+    guarded: bool = False  # it is `in_place` and gives NaN outside the domains: no second check
     columns: tuple[str, ...] = ()  # names of the results, if a contract has several
     absent: tuple[int, ...] = ()  # columns that are #N/A for every contract
     unsolved: Unsolved = field(default_factory=Unsolved)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optxl.kernels.bounds import in_domain
 from optxl.kernels.elementary import LOG2_E, TINY, exp2, expm1, larger, log_ratio
 from optxl.kernels.intrinsics import select
 from optxl.kernels.jit import In, Out, Out2, helper, inline, kernel
@@ -95,9 +96,14 @@ def _narrow_price(
 
 
 @helper
-def _mend_narrow(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, out: Out, step: int) -> None:
+def _mend(
+    sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, book: bool, out: Out, step: int
+) -> None:
+    """Reprice the narrow contracts, and give NaN for illegal ones."""
     for i in range(S.size):
-        if sig[i] * math.sqrt(T[i]) < NARROW:
+        if not in_domain(S[i], K[i], T[i], sig[i], r[i], y[i]) or math.isnan(y[i]):
+            out[step * i] = math.nan
+        elif sig[i] * math.sqrt(T[i]) < NARROW and not book:
             out[step * i] = _narrow_price(sign[i], S[i], K[i], T[i], sig[i], r[i], y[i])
 
 
@@ -105,15 +111,15 @@ def _mend_narrow(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, out: Out,
 def _block_legs(
     sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, book: bool, work: Out2
 ) -> int:
-    """`legs` for a block, into the first rows of `work`. Returns how many contracts are narrow.
+    """`legs` for a block, into the first rows of `work`. Returns how many need `_mend`.
 
     Three short loops run a fifth faster than one long one, whose steps wait for each other.
     """
     spot, strike, density, d1, d2 = work[0], work[1], work[2], work[3], work[4]
-    narrow = 0
+    ordinary = 0
     for i in range(S.size):
         width = sig[i] * math.sqrt(T[i])
-        narrow += width < NARROW
+        ordinary += (width >= NARROW) & in_domain(S[i], K[i], T[i], sig[i], r[i], y[i])
         d1[i], d2[i] = _deviates(log_ratio(S[i], K[i]) + (r[i] - y[i]) * T[i], width)
     for i in range(S.size):
         asset, cash = discounted(S[i], y[i], T[i]), discounted(K[i], r[i], T[i])
@@ -122,7 +128,7 @@ def _block_legs(
         _apply_probabilities(sign, spot, strike, density, d1, d2, True)
     else:
         _apply_probabilities(sign, spot, strike, density, d1, d2, False)
-    return narrow
+    return S.size - ordinary
 
 
 @inline
@@ -160,11 +166,11 @@ def prices(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, out: Out) -> No
             sign[at],
             out[at],
         )
-        narrow = _block_legs(*block, False, work)
+        unusual = _block_legs(*block, False, work)
         for i in range(found.size):
             found[i] = _premium(signs[i], work[0, i], work[1, i])
-        if narrow:
-            _mend_narrow(*block, found, 1)
+        if unusual:
+            _mend(*block, False, found, 1)
 
 
 @kernel
@@ -174,7 +180,7 @@ def greeks(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, book: bool, out
     for start in range(0, S.size, _BLOCK):
         at = slice(start, start + _BLOCK)
         block, found = (sign[at], S[at], K[at], T[at], sig[at], r[at], y[at]), flat[7 * start :]
-        narrow = _block_legs(*block, book, work)
+        unusual = _block_legs(*block, book, work)
         _block_greeks(sign[at], S[at], T[at], sig[at], r[at], y[at], work, found)
-        if narrow and not book:
-            _mend_narrow(*block, found, 7)
+        if unusual:
+            _mend(*block, book, found, 7)

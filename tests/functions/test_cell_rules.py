@@ -140,6 +140,8 @@ def test_outside_the_domain(slot):
     for value in (*outside, math.nan):
         assert slot.shows(value) == {"#NUM!"}
         assert "must be" in slot.reason()
+        if broadcasts(slot):
+            assert set(slot([[slot.cell]] * 8 + [[value]] + [[slot.cell]] * 8)[8]) == {"#NUM!"}
 
 
 @every(broadcasts)
