@@ -66,21 +66,22 @@ class Form:
                 return read_list(parameter, np.array(rows, object), as_cells=True)
             return read_cell(parameter, rows[0][0])
         except Unreadable as fault:
-            raise self.refusal(name, fault.rule) from None
+            raise self.refusal(name, fault.rule, argument) from None
 
-    def arguments(self, function: str, *names: str) -> dict[str, Any]:
+    def arguments(self, function: str, *names: str, prefix: str = "") -> dict[str, Any]:
         """Inputs named as a function's arguments, checked by its rules, to pass as keywords."""
         parameters = {p.name: p for p in functions()[function].parameters}
         return {
-            name: self.read(name, parameters[name].kind, parameters[name].default) for name in names
+            name: self.read(prefix + name, parameters[name].kind, parameters[name].default, name)
+            for name in names
         }
 
-    def refusal(self, name: str, rule: str) -> Refused:
+    def refusal(self, name: str, rule: str, label: str = "") -> Refused:
         area = self.area(INPUT + name)
         value = f" = {show(self.cells(name)[0][0])}" if area == area.cell() else ""
-        return Refused(f"{area.address()} ({name}){value}: {rule}")
+        return Refused(f"{area.address()} ({label or name}){value}: {rule}")
 
     def blame(self, error: InputError) -> Refused:
         """A function's error, pointed at the cell that it came from."""
         name = self._sources.get(error.argument)
-        return self.refusal(name, error.rule) if name else Refused(error.reason)
+        return self.refusal(name, error.rule, error.argument) if name else Refused(error.reason)

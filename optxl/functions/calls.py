@@ -125,7 +125,7 @@ class Call:
 @functools.cache
 def derived(function: Function, other: Function) -> Function:
     """What a variadic function becomes for the function that it was given."""
-    return function.body(other)
+    return function.body(other, *function.parameters[1:])
 
 
 class Shortcut:

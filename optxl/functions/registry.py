@@ -83,7 +83,8 @@ class Function:
     broadcasts: bool = True  # False: one contract a call
     volatile: bool = False  # it prices nothing, and returns rows of cells that change at any time
     # It takes another function's name first and that function's arguments last, as FDGreeks does.
-    # Its body receives the other function and returns the Function to call.
+    # Its body receives the other function and its own further Parameters, and returns the
+    # Function to call.
     variadic: bool = False
 
     @property
