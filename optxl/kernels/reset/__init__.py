@@ -1,0 +1,1 @@
+"""Options whose strike resets when the spot is at or beyond a trigger at a monitored time."""
