@@ -37,7 +37,7 @@ Results = dict[str, Any]
 
 class Form:
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
+        self.sheet = sheet
         self.names = {name.casefold(): area for name, area in sheet.names().items()}
         self.progress = sheet.progress
         self.summary = "Calculated."  # a macro adds what it did
@@ -55,7 +55,7 @@ class Form:
 
     def cells(self, name: str) -> Rows:
         """An input table as it stands."""
-        return self._sheet.read(self.area(INPUT + name))
+        return self.sheet.read(self.area(INPUT + name))
 
     def read(self, name: str, kind: Kind, default: Any = REQUIRED, argument: str = "") -> Any:
         """An input's checked value. If a function refuses `argument`, this cell takes the blame."""

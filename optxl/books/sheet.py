@@ -63,6 +63,9 @@ class Sheet(Protocol):
     def names(self) -> dict[str, Area]:
         """The sheet-scoped defined names that refer to one rectangle on this sheet."""
 
+    def used_rows(self) -> int:
+        """A number of rows below which the sheet is empty. It may be too many."""
+
     def read(self, area: Area) -> Rows: ...
 
     def write(self, area: Area, rows: Rows) -> None:

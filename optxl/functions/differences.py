@@ -24,6 +24,7 @@ _EVALUATIONS = 12
     BOOK,
     ('=INDEX(FDGreeks("GBSOption","C",100,100,1,0.3,0.08,0.02),1,2)', 0.6242),
     columns=GREEKS,
+    share_seconds=0.02,
     variadic=True,
 )
 def FDGreeks(

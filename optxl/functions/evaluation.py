@@ -22,7 +22,6 @@ from optxl.kernels.threads import run_parallel
 
 LARGEST = sys.float_info.max
 _LONGEST_SHARE = 32_768
-_SECONDS_A_SHARE = 1.5e-3
 _SECONDS_A_GROUP = 1e-4
 
 Indices = NDArray[np.intp]
@@ -80,7 +79,10 @@ def values_or_nan(function: Function, arguments: Arguments) -> Column:
     count = len(columns[0]) if columns else 1
     values = _empty(function, count)
     values.fill(np.nan)
-    _price(function, _batch(function, arguments, count), values)
+    batch = _batch(function, arguments, count)
+    if callable(function.cost):  # it may refuse contracts too
+        batch, _ = _estimate(function, _within_domains(function, batch, []), [])
+    _price(function, batch, values)
     return values
 
 
@@ -146,7 +148,9 @@ def _shares(function: Function, groups: list[_Batch], faults: list[Fault]) -> It
     check_seconds(sum(seconds for _, seconds in estimates))
     for group, seconds in estimates:
         count = len(group.rows)
-        length = int(min(max(_SECONDS_A_SHARE * count / (seconds + 1e-12), 1), _LONGEST_SHARE))
+        length = int(
+            min(max(function.share_seconds * count / (seconds + 1e-12), 1), _LONGEST_SHARE)
+        )
         length -= length % 8 if length > 8 else 0  # whole vectors
         if count <= length:
             yield from [group] if count else []

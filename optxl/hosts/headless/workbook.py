@@ -129,6 +129,11 @@ class HeadlessSheet:
                 found[name] = area
         return self.assumed_names or found
 
+    def used_rows(self) -> int:
+        spills = (self._engine.spill(self._title, *place) for place in self.content.formulas)
+        ends = [area.row + area.height for area in spills]
+        return max(ends + [row + 1 for row, _ in self.content.values], default=0)
+
     def read(self, area: Area) -> Rows:
         if area.height * area.width > _MOST_CELLS_READ:
             raise WorkbookError(f"{area.address()} is too large: the limit is 10 million cells")
