@@ -8,12 +8,14 @@ from optxl.functions.arguments import OptionClass, Rate, Spot, Strike, Volatilit
 from optxl.functions.dividends import DividendAmounts, DividendTimes, require_escrow, schedule
 from optxl.functions.errors import NA, Arguments
 from optxl.functions.kinds import Column, Keyword
-from optxl.functions.registry import BEYOND, Pricer, Unsolved, declare
+from optxl.functions.registry import BEYOND, Bump, Pricer, Unsolved, declare
 from optxl.kernels.american import pricing
 
 _ACCURACIES = {"fast": pricing.FAST, "accurate": pricing.ACCURATE, "high": pricing.HIGH}
 # Seconds for a contract: by the boundary's equation, on the grid, and more for each dividend.
 _SECONDS = {"fast": (3e-6, 2e-4, 2e-5), "accurate": (8e-6, 5e-4, 5e-5), "high": (5e-5, 3e-3, 1e-4)}
+_RATE_BUMP = 5e-4
+_SPOT_SHARE = 0.1  # of the usual bump
 
 DividendModel = Annotated[
     str,
@@ -26,9 +28,13 @@ DividendModel = Annotated[
 AccuracyChoice = Annotated[str, Keyword('"fast", "accurate" or "high"', tuple(_ACCURACIES))]
 
 
+def _is_carried(arguments: Arguments) -> Any:
+    """Whether r and y favour exercise near the strike. If both are negative, not far from it."""
+    return arguments["OpClass"] * (arguments["y"] - arguments["r"]) > 0
+
+
 def _has_two_boundaries(arguments: Arguments) -> Any:
-    r, y = arguments["r"], arguments["y"]
-    return (np.maximum(r, y) < 0) & (arguments["OpClass"] * (y - r) > 0)
+    return (np.maximum(arguments["r"], arguments["y"]) < 0) & _is_carried(arguments)
 
 
 def _cost(arguments: Arguments) -> Column:
@@ -40,11 +46,25 @@ def _cost(arguments: Arguments) -> Column:
     return np.where((count > 0) | _has_two_boundaries(arguments), grid + each * count, equation)
 
 
+def _fit_bumps(arguments: Arguments, bumps: dict[str, Bump]) -> None:
+    """A small bump in the spot seldom straddles the boundary, where gamma jumps.
+
+    The grid's error changes a little with every input, so there no bump may be small.
+    """
+    T, highest = arguments["T"], np.maximum(arguments["r"], arguments["y"])
+    least = _RATE_BUMP / np.maximum(T, 1.0)
+    count = schedule(arguments["DivTimes"], arguments["DivAmounts"]).number_due(T)
+    on_grid = (count > 0) | ((highest < least) & (_is_carried(arguments)))
+    bumps["S"].size = np.where(on_grid, bumps["S"].size, _SPOT_SHARE * bumps["S"].size)
+    for name in ("r", "y"):
+        bumps[name].size = np.where(on_grid, np.maximum(bumps[name].size, least), bumps[name].size)
+
+
 @declare(
     BEYOND,
     ('=AmericanOption("P",100,100,1,0.3,0.08,0)', 8.9042),
     cost=_cost,
-    pricer=Pricer(),
+    pricer=Pricer(adjust_bumps=_fit_bumps),
 )
 def AmericanOption(
     OpClass: OptionClass,

@@ -106,14 +106,13 @@ def _guess(market: Market, rule: In2, depth: Out) -> None:
 
 
 @helper
-def _prepare(market: Market, rule: In2, each: int, work: Out2) -> float:
-    """Fill the rows that no step changes. Returns the constant on the equation's left side.
+def _prepare(market: Market, rule: In2, each: int, complement: bool, work: Out2) -> None:
+    """Fill the rows that no step changes.
 
-    Terms go to the side where they are positive, so that the sides have a logarithm. Where
-    e^(-yt) grows large, N(d) - 1 stands in for N(d), or the sides would nearly cancel.
+    Terms go to the side where they are positive, so that the sides have a logarithm. With
+    `complement`, N(d) - 1 stands in for N(d), and the left side gains a 1.
     """
     width, r, y, start, _ = market
-    complement = y < -2.0
     drift = (r - y) / width + 0.5 * width
     on_left = y if y > 0.0 or complement else 0.0
     for p in range(rule.shape[1]):
@@ -125,7 +124,6 @@ def _prepare(market: Market, rule: In2, each: int, work: Out2) -> float:
     for p in range(each - 1, rule.shape[1], each):
         work[_DRIFT, p] += start * rule[INVERSE_ROOT, p] / width
         work[_ON_LEFT, p], work[_ON_RIGHT, p] = (0.0, -1.0) if complement else (1.0, 0.0)
-    return 1.0 if complement else 0.0
 
 
 @inline
@@ -164,13 +162,13 @@ def _integrands(market: Market, rule: In2, complement: bool, work: Out2) -> None
 
 
 @helper
-def _linearise(rule: In2, constant: float, work: Out2, system: Out2) -> None:
+def _linearise(rule: In2, complement: bool, work: Out2, system: Out2) -> None:
     """Row i is the gradient of ln(left / right) at node i, and then its value."""
     count = system.shape[0]
     each = np.uint64(rule.shape[1] // count)
     for i in range(count):
         first = np.uint64(i) * each
-        left, right = constant, 0.0
+        left, right = 1.0 if complement else 0.0, 0.0
         for p in range(first, first + each):
             left += work[_LEFT, p]
             right += work[_RIGHT, p]
@@ -214,23 +212,28 @@ def solve(
     """Set `depth` to ln(B / B at expiry) at the nodes. Returns whether it converged."""
     count = depth.size
     each = rule.shape[1] // count
-    constant = _prepare(market, rule, each, work)
-    _guess(market, rule, depth)
-    for _ in range(_MOST_STEPS):
-        for i in range(count):
-            for p in range(np.uint64(i * each), np.uint64((i + 1) * each)):
-                work[_OWN, p] = depth[i]
-        interpolate(rule, depth, work, _PAST)
-        _integrands(market, rule, constant > 0.0, work)
-        _linearise(rule, constant, work, system)
-        _eliminate(system)
-        longest = 0.0
-        for i in range(count):
-            step = system[i, count]
-            longest = larger(abs(step), longest)
-            depth[i] = larger(smaller(depth[i] - step, 0.5 * depth[i]), 2.0 * depth[i])
-        if not longest > tolerance * smaller(market.width, -depth[count - 1]):
-            return longest >= 0.0
+    # Where e^(-yt) grows large, one form of the equation has sides that nearly cancel.
+    likely = market.y < -2.0 and perpetual_power(market)[0] > 1e-3
+    for complement in (likely, not likely):
+        _prepare(market, rule, each, complement, work)
+        _guess(market, rule, depth)
+        for _ in range(_MOST_STEPS):
+            for i in range(count):
+                for p in range(np.uint64(i * each), np.uint64((i + 1) * each)):
+                    work[_OWN, p] = depth[i]
+            interpolate(rule, depth, work, _PAST)
+            _integrands(market, rule, complement, work)
+            _linearise(rule, complement, work, system)
+            _eliminate(system)
+            longest = 0.0
+            for i in range(count):
+                step = system[i, count]
+                longest += step * step
+                depth[i] = larger(smaller(depth[i] - step, 0.5 * depth[i]), 2.0 * depth[i])
+            if longest < (tolerance * smaller(market.width, -depth[count - 1])) ** 2:
+                return True
+            if not longest < math.inf:
+                break
     return False
 
 

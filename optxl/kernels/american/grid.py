@@ -27,6 +27,7 @@ from optxl.kernels.american.stages import (
     lay_out,
 )
 from optxl.kernels.elementary import exp, exp_moderate, larger, log, log_ratio, smaller
+from optxl.kernels.intrinsics import select
 from optxl.kernels.jit import In, Out, Out2, helper, inline, kernel
 
 _MARGIN = 6  # nodes beyond each end of the likely range
@@ -65,9 +66,9 @@ def _quintic(values: Out, place: float) -> float:
 @inline
 def _payoff(option: Option, owed: float, z: float) -> tuple[float, float]:
     """(a, b): exercise at z + x pays a - b e^x. `owed` is ln(escrowed dividends / K)."""
-    if option.sign < 0.0:
-        return 1.0 - smaller(exp(owed), 1e100), _bounded_exp(z)
-    return 1.0, _bounded_exp(z) - smaller(exp(owed + z), 1e100)
+    put = option.sign < 0.0
+    escrow = smaller(exp(select(put, owed, owed + z)), 1e100)
+    return 1.0 - select(put, escrow, 0.0), _bounded_exp(z) - select(put, 0.0, escrow)
 
 
 @helper
@@ -75,14 +76,18 @@ def _add_positive_part(values: Out, excess: Out, factor: float) -> None:
     """Add factor max(excess, 0), with the Euler-Maclaurin terms that a sum misses at a kink."""
     for m in range(values.size):
         values[m] += factor * larger(excess[m], 0.0)
-    for m in range(values.size - 1):
+    for m in range(1, values.size - 2):
         if (excess[m] > 0.0) != (excess[m + 1] > 0.0):
             inside, outside = (m, m + 1) if excess[m] > 0.0 else (m + 1, m)
-            jump = excess[inside] - excess[outside]
-            f = excess[inside] / jump
-            second, third = (f * (f - 1.0) + 1.0 / 6.0) / 2.0, f * (f - 0.5) * (f - 1.0) / 3.0
-            values[inside] += factor * jump * (second * (1.0 - f) + third)
-            values[outside] += factor * jump * (second * f - third)
+            rise = excess[inside] - excess[outside]
+            bend = 0.5 * (excess[m - 1] - excess[m] - excess[m + 1] + excess[m + 2])
+            bend = larger(smaller(bend, rise), -rise)
+            f = excess[inside] / rise  # from the kink to the node inside, in spacings
+            f -= 0.5 * f * (1.0 - f) * bend / rise
+            slope, cubic = rise - bend * (f - 0.5), f * (f - 0.5) * (f - 1.0)
+            mass = slope * (f * (f - 1.0) + 1 / 6) / 2.0 + bend * cubic / 6.0
+            values[inside] += factor * (mass * (1.0 - f) + slope * cubic / 3.0)
+            values[outside] += factor * (mass * f - slope * cubic / 3.0)
 
 
 @helper
@@ -193,6 +198,7 @@ def _roll_back(
     # Nodes are counted from the strike, so that they stay put when the spot moves.
     first = math.floor(plan[LOW, stage] / spacing) - _MARGIN
     count = int(plan[HIGH, stage] / spacing - first) + _MARGIN + 2
+    count += (3 - count) % 4  # whole vectors between the edges
     old, new, powers = np.empty(count), np.empty(count), np.empty(count)
     layer = Layer(first * spacing, spacing, old)
     origin = _open(option, later, end, dt, plan[DIVIDEND, stage], owed, layer)
@@ -208,15 +214,17 @@ def _roll_back(
     move -= log(level + up * _bounded_exp(spacing) + down * _bounded_exp(-spacing))
     interest = (option.r if option.sign < 0.0 else option.y) * dt
     middle = 0.5 * count * spacing
-    cash, asset = _payoff(option, owed - interest, origin + middle)
+    cash, asset = np.empty(steps), np.empty(steps)
+    for step in range(steps):
+        z = origin + middle - step * move - slides * ((step + SLIDE // 2) // SLIDE) * spacing
+        cash[step], asset[step] = _payoff(option, owed - (step + 1) * interest, z)
     for j in range(count):
         powers[j] = _bounded_exp(j * spacing - middle)
-        old[j] = larger(old[j], cash - asset * powers[j])
-    for step in range(2, steps + 1):
-        slid = int(slides and step % SLIDE == 0)
+        old[j] = larger(old[j], cash[0] - asset[0] * powers[j])
+    for step in range(1, steps):
+        slid = int(slides and step % SLIDE == SLIDE // 2)
         origin -= move + slid * spacing
-        cash, asset = _payoff(option, owed - step * interest, origin + middle)
-        _step(old, new, powers, slid, weights, cash, asset)
+        _step(old, new, powers, slid, weights, cash[step], asset[step])
         old, new = new, old
     return Layer(origin, spacing, old)
 

@@ -161,5 +161,5 @@ def prices(
             premium = _premium(market, rule, curve, edge, x)
             # What little the price misses the payoff by at the boundary fades out away from it.
             fade = exp(-4.0 * ((x - edge) / market.width) ** 2)
-            premium += mismatch * fade * smaller(premium / larger(at_edge, TINY), 2.0)
+            premium += mismatch * fade * smaller(abs(premium) / larger(at_edge, TINY), 2.0)
             out[i] = smaller(larger(european + strike * premium, least), strike)

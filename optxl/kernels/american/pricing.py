@@ -19,15 +19,14 @@ class Accuracy(NamedTuple):
     density: float  # of the coarser grid's steps: see `stages.lay_out`
 
 
-_QUICK = Scheme(5, 4, 16, 2e-2, 1.43)
+_QUICK = Scheme(4, 5, 16, 2e-2, 1.43)
 _USUAL = Scheme(8, 7, 24, 2e-3, 1.43)
-_FINE = Scheme(16, 23, 48, 1e-4, 1.43)
+_FINE = Scheme(16, 15, 48, 3e-4, 21.3)
 _FINEST = Scheme(24, 47, 128, 1e-4, math.inf)
-FAST = Accuracy((_QUICK, _FINE._replace(reach=math.inf), _FINEST), 100.0)
-ACCURATE = Accuracy((_USUAL, _FINE._replace(reach=math.inf), _FINEST), 400.0)
-HIGH = Accuracy((_FINE, _FINEST), 1600.0)
-# A time value above this share of the strike shows that two boundaries have met and vanished.
-_VANISHED = 2e-8
+FAST = Accuracy((_QUICK, _FINE, _FINEST), 100.0)
+ACCURATE = Accuracy((_USUAL, _FINE, _FINEST), 400.0)
+HIGH = Accuracy((_FINE._replace(reach=1.43), _FINEST), 1600.0)
+_PROBES = 7
 
 
 def american_prices(
@@ -87,7 +86,18 @@ def critical_prices(
     edge[rows] = found
     rows = np.flatnonzero((rate < 0) & ~np.isnan(edge))
     if len(rows):
-        level, one = np.exp(edge[rows]), np.ones(len(rows))
-        value = american_prices(-one, level, one, T[rows], sig[rows], rate[rows], carry[rows], HIGH)
-        edge[rows[value - (1 - level) > _VANISHED]] = np.nan
+        edge[rows[_have_met(edge[rows], T[rows], sig[rows], rate[rows], carry[rows])]] = np.nan
     return K * np.exp(-sign * edge)
+
+
+def _have_met(edge: Values, T: Values, sig: Values, r: Values, y: Values) -> NDArray[np.bool_]:
+    """Whether a put's two boundaries have met, so that it has time value at every spot.
+
+    The upper one's equation knows nothing of the lower, which starts from r / y and rises.
+    """
+    met, one = T > 0, np.ones(len(T))
+    for halvings in range(1, _PROBES + 1):
+        spot = np.exp(edge + (np.log(r / y) - edge) / 2**halvings)
+        put = [column[met] for column in (-one, spot, one, T, sig, r, y)]
+        met[met] = _on_grid(put, ACCURATE, NO_DIVIDENDS, False) > 1 - spot[met] + 1e-13
+    return met

@@ -22,7 +22,7 @@ _SHRINK = 4.0  # each cut leaves a quarter of the time
 _SHORTEST = 1 / 300  # of the horizon: no cut is made below it
 _FEWEST_STEPS = 8.0
 _MOST_WIDENING = 16.0  # times the usual count of nodes; beyond it the nodes move apart
-_NEAR_ZERO = 1e-3  # below this share of the spot or strike, the price is linear in the spot
+_NEAR_ZERO = 2e-4  # below this share of the spot or strike, the price is linear in the spot
 
 
 class Option(NamedTuple):
@@ -43,9 +43,9 @@ class Option(NamedTuple):
 
 
 @inline
-def is_mild(T: float, r: float, y: float) -> bool:
+def _is_mild(T: float, sig: float, r: float, y: float) -> bool:
     """Whether exercise between dividends gains so little that a coarse grid is as good."""
-    return larger(r, r - y) * T < 1.3e-3
+    return larger(r, r - y) * T < 1.3e-3 and sig * sig * T < 0.57
 
 
 @helper
@@ -55,7 +55,7 @@ def lay_out(option: Option, times: In, amounts: In, density: float, plan: Out2) 
     `density` is the number of steps that the whole life would take at the last stage's pace.
     """
     T, sig, r, y = option.T, option.sig, option.r, option.y
-    density /= 4.0 if is_mild(T, r, y) else 1.0
+    density /= 4.0 if _is_mild(T, sig, r, y) else 1.0
     pace = settling_rate(larger(sig, 1e-9), r, y) - r + larger(abs(r), abs(y))
     horizon = T / smaller(larger(pace * T / 2.7, 1.0), 300.0)
     end, paid, due, count = T, 0.0, times.size, 0
