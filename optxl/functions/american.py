@@ -64,6 +64,8 @@ def _fit_bumps(arguments: Arguments, bumps: dict[str, Bump]) -> None:
     BEYOND,
     ('=AmericanOption("P",100,100,1,0.3,0.08,0)', 8.9042),
     cost=_cost,
+    share_seconds=5e-3,
+    quick=True,
     pricer=Pricer(adjust_bumps=_fit_bumps),
 )
 def AmericanOption(

@@ -31,6 +31,8 @@ def _keep_dividends_in_order(arguments: Arguments, bumps: dict[str, Bump]) -> No
     BEYOND,
     ("=GeskeJohnsonPut(100,100,1,0.3,0.08,0)", 8.8587),
     cost=_cost,
+    share_seconds=5e-3,
+    quick=True,
     pricer=Pricer(adjust_bumps=_keep_dividends_in_order),
 )
 def GeskeJohnsonPut(

@@ -33,6 +33,7 @@ from optxl.kernels.normal import PDF_AT_ZERO, mills
 # The boundary nears the perpetual one like e^(-settling rate * tau), and is flat after this many.
 _SETTLED = 14.0
 _MOST_STEPS = 40
+_PARABOLA = 0.64  # where y > r, the boundary starts this many standard deviations below r / y
 CERTAIN = 1e-14  # below this sig sqrt(T), the spot's path is as good as known
 
 # Rows of the work array, which has a column for each quadrature point.
@@ -86,7 +87,10 @@ def perpetual_power(market: Market) -> tuple[float, float]:
 
 @helper
 def _guess(market: Market, rule: In2, depth: Out) -> None:
-    """The boundary's behaviour near expiry, bent towards the perpetual boundary."""
+    """The boundary's behaviour near expiry, bent towards the perpetual boundary.
+
+    The constants are tuned to save a Newton step, and have no bearing on the result.
+    """
     width, r, y, start, _ = market
     power, root = perpetual_power(market)
     # ln(B at expiry / perpetual B), in forms that keep their digits at low volatility.
@@ -98,11 +102,11 @@ def _guess(market: Market, rule: In2, depth: Out) -> None:
     for i in range(depth.size):
         root_tau = rule[ROOT, (i + 1) * each - 1]
         deviation = width * root_tau
-        gain = (larger(r - y, 0.0) + abs(y) * deviation) * root_tau / width
-        strike_pull = math.sqrt(2.0 * log(1.8 + 0.2 / larger(gain, TINY)))
-        free = larger(0.64 * deviation, strike_pull * deviation + start)
-        free += 0.5 * larger(deviation * deviation - 2.0 * abs(r - y) * root_tau**2, 0.0)
-        depth[i] = floor * expm1(-free / floor)
+        gain = (larger(r - y, 0.0) + (abs(y) / 3 + 0.4 * abs(r)) * deviation) * root_tau / width
+        pull = math.sqrt(2.0 * log(1.5 + 0.24 / larger(gain, TINY)))  # the strike's, in deviations
+        lead = larger(pull + 1.17 * start / deviation + 0.4 * deviation - _PARABOLA, -1e6)
+        share = deviation * (_PARABOLA + 0.5 * (lead + math.sqrt(lead * lead + 0.5))) / floor
+        depth[i] = floor * expm1(-share * (1.0 + 0.14 * share))
 
 
 @helper

@@ -110,7 +110,7 @@ def _certain_put(S: float, K: float, T: float, r: float, y: float) -> float:
 
 
 @kernel
-def prices(
+def fill_prices(
     sign: In,
     S: In,
     K: In,
@@ -118,24 +118,29 @@ def prices(
     sig: In,
     r: In,
     y: In,
+    first_dividend: float,
     equations: In2,
     rule: In2,
     tolerance: float,
     reach: float,
     out: Out,
-) -> None:
-    """NaN where there are two boundaries, or the contract is beyond the scheme's reach."""
+) -> int:
+    """Price the contracts that are NaN in `out`, and return how many still are.
+
+    Those have a cash dividend or two boundaries, or are too hard for this scheme.
+    """
     count = rule.shape[0] - BASIS
     work, curve = np.empty((WORK_ROWS, equations.shape[1])), np.empty((_CURVE_ROWS, rule.shape[1]))
     system, depth = np.empty((count, count + 1)), np.empty(count)
     solved, market = (math.nan, 0.0, 0.0, 0.0), Market(0.0, 0.0, 0.0, 0.0, 0.0)
     edge = at_edge = mismatch = 0.0
     for i in range(out.size):
+        if not math.isnan(out[i]) or first_dividend <= T[i] > 0.0:
+            continue
         put = sign[i] < 0.0
         spot, strike, rate, carry = (S[i], K[i], r[i], y[i]) if put else (K[i], S[i], y[i], r[i])
         european = price(-1.0, spot, strike, T[i], sig[i], rate, carry)
         least = larger(european, strike - spot)
-        out[i] = math.nan
         if (rate <= 0.0 and carry >= rate) or larger(rate, rate - carry) * T[i] < _NEGLIGIBLE:
             out[i] = least
             continue
@@ -163,3 +168,7 @@ def prices(
             fade = exp(-4.0 * ((x - edge) / market.width) ** 2)
             premium += mismatch * fade * smaller(abs(premium) / larger(at_edge, TINY), 2.0)
             out[i] = smaller(larger(european + strike * premium, least), strike)
+    left = 0
+    for value in out:
+        left += math.isnan(value)
+    return left

@@ -19,9 +19,9 @@ class Accuracy(NamedTuple):
     density: float  # of the coarser grid's steps: see `stages.lay_out`
 
 
-_QUICK = Scheme(4, 5, 16, 2e-2, 1.43)
+_QUICK = Scheme(4, 5, 16, 3e-2, 1.43)
 _USUAL = Scheme(8, 7, 24, 2e-3, 1.43)
-_FINE = Scheme(16, 15, 48, 3e-4, 21.3)
+_FINE = Scheme(16, 15, 48, 5e-4, 21.3)
 _FINEST = Scheme(24, 47, 128, 1e-4, math.inf)
 FAST = Accuracy((_QUICK, _FINE, _FINEST), 100.0)
 ACCURATE = Accuracy((_USUAL, _FINE, _FINEST), 400.0)
@@ -43,19 +43,15 @@ def american_prices(
 ) -> Values:
     """American prices for any signs of r and y. An escrowed S must exceed its dividends' value."""
     contracts = sign, S, K, T, sig, r, y
-    out = np.full(len(S), np.nan)
-    rows = np.flatnonzero(dividends.number_due(T) == 0)
+    out = np.empty(len(S))
+    out.fill(np.nan)
+    first_dividend = dividends.times[0] if len(dividends.times) else math.inf
     for scheme in accuracy.schemes:
-        found = np.empty(len(rows))
-        chosen = contracts if len(rows) == len(S) else (column[rows] for column in contracts)
-        premium.prices(*chosen, *rules(scheme), scheme.tolerance, scheme.reach, found)
-        out[rows] = found
-        rows = rows[np.isnan(found)]
-        if not len(rows):
-            break
+        settings = first_dividend, *rules(scheme), scheme.tolerance, scheme.reach
+        if premium.fill_prices(*contracts, *settings, out) == 0:
+            return out
     rows = np.flatnonzero(np.isnan(out))
-    if len(rows):
-        out[rows] = _on_grid([column[rows] for column in contracts], accuracy, dividends, escrowed)
+    out[rows] = _on_grid([column[rows] for column in contracts], accuracy, dividends, escrowed)
     return out
 
 
