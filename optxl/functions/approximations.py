@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -19,8 +19,13 @@ from optxl.functions.arguments import (
 )
 from optxl.functions.errors import NA, Arguments, require
 from optxl.functions.kinds import Column
-from optxl.functions.registry import BOOK, Pricer, Unsolved, declare, run
+from optxl.functions.registry import BOOK, Bump, Pricer, Unsolved, declare, run
 from optxl.kernels import barone_adesi_whaley, roll_geske_whaley
+from optxl.kernels.american.pricing import american_prices, critical_prices
+from optxl.kernels.bounds import all_between
+
+# For a contract: by the approximation, and by the true price with one boundary and with two.
+_BAW_SECONDS, _BOUNDARY_SECONDS, _GRID_SECONDS = 2e-7, 1e-5, 5e-4
 
 DividendTime = Annotated[Column, replace(YEARS, help="Years to the dividend")]
 Dividend = Annotated[Column, replace(CASH, help="The cash dividend", blank=0.0)]
@@ -51,32 +56,64 @@ def RollGeskeWhaley(
     return prices
 
 
-def _require_baw(sign: Column, r: Column, y: Column) -> None:
-    earned, forgone = np.where(sign > 0, y, r), np.where(sign > 0, r, y)
-    require((earned > 0) | (forgone >= earned), "r", "the approximation does not hold here")
+def _earned_and_forgone(sign: Column, r: Column, y: Column) -> tuple[Column, Column]:
+    """The rates on what exercise receives and on what it pays."""
+    return np.where(sign > 0, y, r), np.where(sign > 0, r, y)
+
+
+def _beyond_baw(sign: Column, r: Column, y: Column) -> Any:
+    """The rows, if any, in which early exercise pays although it earns no positive rate."""
+    if all_between(r, 0.0, math.inf) and all_between(y, 0.0, math.inf):
+        return ()
+    earned, forgone = _earned_and_forgone(sign, r, y)
+    return np.flatnonzero((earned <= 0) & (forgone < earned))
+
+
+def _baw_cost(arguments: Arguments) -> Any:
+    sign, r, y = arguments["CallPutFlag"], arguments["r"], arguments["y"]
+    if not len(rows := _beyond_baw(sign, r, y)):
+        return _BAW_SECONDS
+    seconds = np.full(len(sign), _BAW_SECONDS)
+    seconds[rows] = np.where(np.maximum(r, y)[rows] < 0, _GRID_SECONDS, _BOUNDARY_SECONDS)
+    return seconds
+
+
+def _baw_bumps(arguments: Arguments, bumps: dict[str, Bump]) -> None:
+    """Stay on one side of the rate at which the true price takes over from the approximation."""
+    sign = arguments["CallPutFlag"]
+    earned, forgone = _earned_and_forgone(sign, arguments["r"], arguments["y"])
+    for name, earner in (("y", sign > 0), ("r", sign < 0)):
+        near = earner & (forgone < 0) & (np.abs(earned) <= bumps[name].size)
+        bumps[name].up, bumps[name].down = ~near | (earned > 0), ~near | (earned <= 0)
 
 
 @declare(
     BOOK,
     ('=BAWAmericanApprox("P",100,100,1,0.08,0.02,0.3)', 9.4642),
-    cost=2e-7,
-    pricer=Pricer(),
+    cost=_baw_cost,
+    quick=True,
+    pricer=Pricer(adjust_bumps=_baw_bumps),
 )
 def BAWAmericanApprox(
     CallPutFlag: OptionClass, S: Spot, K: Strike, T: Years, r: Rate, y: Yield, sig: Volatility
 ) -> Column:
     """Barone-Adesi-Whaley approximation to the price of an American option.
 
-    Its error grows with T: AmericanOption gives the true price.
+    On a strike of 100 its error reaches 0.2 at one year and 2 at five: AmericanOption gives the
+    true price. Where negative rates break the approximation (a call with r < y <= 0, or a put with
+    y < r <= 0), this function gives the true price too.
     """
-    _require_baw(CallPutFlag, r, y)
-    return run(barone_adesi_whaley.prices, CallPutFlag, S, K, T, r, y, sig)
+    prices = run(barone_adesi_whaley.prices, CallPutFlag, S, K, T, r, y, sig)
+    if len(rows := _beyond_baw(CallPutFlag, r, y)):
+        prices[rows] = american_prices(*(x[rows] for x in (CallPutFlag, S, K, T, sig, r, y)))
+    return prices
 
 
 @declare(
     BOOK,
     ('=BAWCriticalPrice("P",100,1,0.08,0.02,0.3)', 72.6122),
-    cost=2e-7,
+    cost=_baw_cost,
+    quick=True,
     unsolved=Unsolved(rule="early exercise never pays, so there is no critical price", code=NA),
 )
 def BAWCriticalPrice(
@@ -85,7 +122,9 @@ def BAWCriticalPrice(
     """The spot at which the Barone-Adesi-Whaley approximation exercises: Kc or Kp in the book.
 
     A call is exercised at or above it, and a put at or below it. It is #N/A where early exercise
-    never pays.
+    never pays. Where negative rates break the approximation, it is AmericanBoundary.
     """
-    _require_baw(CallPutFlag, r, y)
-    return run(barone_adesi_whaley.critical_prices, CallPutFlag, K, T, r, y, sig)
+    critical = run(barone_adesi_whaley.critical_prices, CallPutFlag, K, T, r, y, sig)
+    if len(rows := _beyond_baw(CallPutFlag, r, y)):
+        critical[rows] = critical_prices(*(x[rows] for x in (CallPutFlag, K, T, sig, r, y)))
+    return critical

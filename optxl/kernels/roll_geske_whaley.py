@@ -68,7 +68,7 @@ def prices(S: In, K: In, t1: In, T2: In, r: In, D: In, sig: In, out: Out) -> Non
     count = S.size
     terms, limits, held = np.empty((3, count)), np.empty((6, count)), np.empty((2, count))
     _terms(S, K, t1, T2, r, D, sig, terms)
-    spot = np.where(terms[0] > 0.0, np.maximum(terms[0], 1e-307), math.nan)
+    spot = np.where(terms[0] > 0.0, np.maximum(terms[0], 1e-300), math.nan)
     no_yield, critical = np.zeros(count), np.empty(count)
     log_critical_prices(no_yield, terms[1], terms[2], np.full(count, _ENDLESS), critical)
     _limits(spot, K, t1, T2, r, D, sig, critical, limits)

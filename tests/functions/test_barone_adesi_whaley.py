@@ -6,8 +6,9 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
+import reference
 
-from optxl import BAWAmericanApprox, BAWCriticalPrice, GBSOption
+from optxl import AmericanBoundary, BAWAmericanApprox, BAWCriticalPrice, FDGreeks, GBSOption
 
 
 @mp.workdps(40)
@@ -73,6 +74,7 @@ def test_a_contract_does_not_depend_on_its_neighbours():
     [
         (("P", 36, 40, 362 / 365, -0.012, 0, 0.2), 5.7815637),
         (("C", 100, 100, 1, 0, 0.02, 0.2), 7.0982599),
+        (("C", 100, 80, 1096 / 360, -0.05, 0, 0.03), 20),
         (("P", 100, 120, 0, 0.05, 0, 0.25), 20),
     ],
 )
@@ -98,6 +100,25 @@ def test_where_early_exercise_never_pays(op_class, r, y):
 def test_the_critical_price_at_expiry(op_class, r, y, critical):
     found = BAWCriticalPrice(op_class, 100, 0, r, y, [0, 0.3, 10])
     assert found == pytest.approx(critical, rel=1e-13)
+
+
+@pytest.mark.parametrize("row", reference.table("american_negative_rates")[2:])
+def test_the_true_price_takes_over_where_exercise_earns_no_positive_rate(row):
+    op_class = row["op_class"]
+    S, K, T, sig, r, y = (float(row[name]) for name in ("S", "K", "T", "sig", "r", "y"))
+    found = BAWAmericanApprox(op_class, S, K, T, [0.05, r], [0.02, y], sig)
+    assert found[0] == BAWAmericanApprox(op_class, S, K, T, 0.05, 0.02, sig)
+    assert found[1] == pytest.approx(float(row["value"]), abs=float(row["tol"]))
+    boundary = AmericanBoundary(op_class, K, T, sig, r, y)
+    assert BAWCriticalPrice(op_class, K, T, r, y, sig) == boundary
+
+
+@pytest.mark.parametrize("earned", [-1e-5, 0, 1e-5])
+def test_greeks_do_not_straddle_the_change_of_method(earned):
+    for op_class, r, y in ("C", -0.05, earned), ("P", earned, -0.05):
+        true = FDGreeks("AmericanOption", op_class, 100, 100, 1, 0.2, r, y)
+        found = FDGreeks("BAWAmericanApprox", op_class, 100, 100, 1, r, y, 0.2)
+        assert found == pytest.approx(true, rel=0.05)
 
 
 def test_no_volatility_is_the_limit_of_little():
