@@ -1,0 +1,59 @@
+"""Change a document quickly, and without the user noticing."""
+
+from __future__ import annotations
+
+import contextlib
+from typing import Any, Iterable, Iterator
+
+_BLOCK = 16  # rows
+
+
+@contextlib.contextmanager
+def unnoticed(document: Any) -> Iterator[None]:
+    """No undo step, no "modified" mark, and no refusal because the file is read-only."""
+    with contextlib.ExitStack() as stack:
+        if not document.isModified():
+            stack.callback(_mark_unmodified, document)
+        undo = document.getUndoManager()
+        undo.lock()
+        stack.callback(undo.unlock)
+        _set_for_now(stack, document, "IsChangeReadOnlyEnabled", True)
+        yield
+
+
+@contextlib.contextmanager
+def quietly(document: Any) -> Iterator[None]:
+    """Unnoticed, and with nothing calculated, measured or painted until the end."""
+    with unnoticed(document), contextlib.ExitStack() as stack:
+        if document.isAutomaticCalculationEnabled():
+            document.enableAutomaticCalculation(False)
+            stack.callback(document.enableAutomaticCalculation, True)
+        else:
+            stack.callback(document.calculate)  # new formulas have no value yet
+        _set_for_now(stack, document, "IsAdjustHeightEnabled", False)
+        document.lockControllers()
+        stack.callback(document.unlockControllers)
+        yield
+
+
+def cheap_order(rows: Iterable[int]) -> list[int]:
+    """Short blocks first, and then the rows between them, pairing blocks as a merge sort does.
+
+    A new formula joins the copies above and below it, at a cost in proportion to their number.
+    In row order, 10,000 copies would take 40 seconds.
+    """
+    return sorted(rows, key=lambda row: 0 if row % _BLOCK else row & -row)
+
+
+def _mark_unmodified(document: Any) -> None:
+    document.setModified(False)
+    if document.isModified():  # it asks its charts, whose data we may have recalculated
+        for sheet in document.Sheets:
+            for chart in sheet.Charts:
+                chart.EmbeddedObject.setModified(False)
+        document.setModified(False)
+
+
+def _set_for_now(stack: contextlib.ExitStack, document: Any, name: str, value: bool) -> None:
+    stack.callback(document.setPropertyValue, name, document.getPropertyValue(name))
+    document.setPropertyValue(name, value)

@@ -1,0 +1,58 @@
+"""What a click on Calculate does."""
+
+from __future__ import annotations
+
+import contextlib
+from typing import Any
+
+from com.sun.star.frame import InfobarType
+
+from . import volatile
+from .channel import Failure
+from .names import BUTTON_LABEL
+from .session import WORKER
+from .settings import SETTINGS
+from .sheet import CalcSheet
+
+_INFOBAR = "optxl"
+_pressed: list[Any] = []  # the status bar lets clicks through while a macro runs
+
+
+def press(context: Any, document: Any, sheet: Any) -> None:
+    """Run the sheet's macro, as one undo step."""
+    if _pressed:
+        return
+    view, undo = document.CurrentController, document.getUndoManager()
+    cells = CalcSheet(document, sheet)
+    with contextlib.ExitStack() as stack:
+        _pressed.append(sheet)
+        stack.callback(_pressed.clear)
+        stack.callback(volatile.refresh_soon, context)
+        undo.enterUndoContext(BUTTON_LABEL)
+        stack.callback(undo.leaveUndoContext)
+        stack.callback(cells.progress, "")
+        if view.hasInfobar(_INFOBAR):
+            view.removeInfobar(_INFOBAR)
+        try:
+            status, shown = (
+                WORKER.call(BUTTON_LABEL, cells, "press"),
+                SETTINGS["status"] in _names(cells),
+            )
+        except Failure as failure:
+            status = f"{SETTINGS['stale']}: {failure}. The results shown are stale."
+            shown = _write_status(cells, status)
+        if not shown:
+            view.appendInfobar(_INFOBAR, "optxl", status, InfobarType.WARNING, (), True)
+
+
+def _names(cells: CalcSheet) -> dict[str, Any]:
+    return {name.casefold(): area for name, area in cells.names().items()}
+
+
+def _write_status(cells: CalcSheet, status: str) -> bool:
+    try:
+        row, column, _, _ = _names(cells)[SETTINGS["status"]]
+        cells.write((row, column, 1, 1), [[status]])
+    except (KeyError, Failure):
+        return False
+    return True

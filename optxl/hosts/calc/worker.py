@@ -1,0 +1,109 @@
+"""The process that prices for Calc. It answers on its standard pipes, and ends when they close."""
+
+import contextlib
+import itertools
+import os
+import signal
+import sys
+import threading
+from typing import Any
+
+from optxl.books.sheet import Area
+from optxl.functions import errors
+from optxl.functions.cell_calls import call_cells
+from optxl.functions.cells import Cell, Rows
+from optxl.functions.limits import most_seconds
+from optxl.functions.registry import functions
+from optxl.hosts.calc.component.channel import Channel, Closed, Failure
+from optxl.hosts.calc.component.values import ERROR_DOUBLES, error_in_double
+
+CalcRows = tuple[tuple[Any, ...], ...]
+_SPARE_SECONDS = 60  # enough to compile a kernel whose cache was lost
+
+
+class Requests:
+    """What the extension may ask."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+
+    def start(self, failures: list[tuple[str, str]]) -> float:
+        """Log what befell earlier workers. Returns how long a silence means that we are stuck."""
+        for function, reason in failures:
+            errors.record(errors.InputError(function, "", None, reason))
+        return 2 * most_seconds() + _SPARE_SECONDS
+
+    def evaluate(self, name: str, arguments: tuple[Any, ...]) -> CalcRows:
+        if name not in functions():
+            raise Failure("this version of optxl lacks the function: run `optxl install` again")
+        result = call_cells(name, [a if type(a) is float else _from_calc(a) for a in arguments])
+        if not isinstance(result, list):
+            return ((_to_calc(result),),)
+        if set(map(type, itertools.chain.from_iterable(result))) == {float}:
+            return tuple(map(tuple, result))
+        return tuple(tuple(map(_to_calc, row)) for row in result)
+
+    def press(self) -> str:
+        from optxl.books import macros  # formulas alone need none of the workbooks
+
+        return macros.press(_RemoteSheet(self._channel, self)).text
+
+
+class _RemoteSheet:
+    """The sheet protocol, over the channel."""
+
+    def __init__(self, channel: Channel, requests: Requests) -> None:
+        self._channel, self._requests = channel, requests
+        self._turn = threading.Lock()  # progress may come from any thread
+
+    def names(self) -> dict[str, Area]:
+        return {name: Area(*area) for name, area in self._call("names").items()}
+
+    def used_rows(self) -> int:
+        return self._call("used_rows")
+
+    def read(self, area: Area) -> Rows:
+        return self._call("read", tuple(area))
+
+    def write(self, area: Area, rows: Rows) -> None:
+        self._call("write", tuple(area), [[_plain(cell) for cell in row] for row in rows])
+
+    def progress(self, text: str) -> None:
+        self._call("progress", str(text))
+
+    def _call(self, name: str, *arguments: Any) -> Any:
+        with self._turn:
+            return self._channel.call(self._requests, name, *arguments)
+
+
+def _from_calc(argument: Any) -> Any:
+    if type(argument) is not tuple:
+        return argument
+    if all(cell == cell for row in argument for cell in row):
+        return argument
+    return [[c if c == c else error_in_double(c) for c in row] for row in argument]
+
+
+def _to_calc(cell: Cell) -> float | str:
+    plain = _plain(cell)
+    return ERROR_DOUBLES.get(plain, plain) if isinstance(plain, str) else plain
+
+
+def _plain(cell: Cell) -> float | str:
+    """Calc has numbers and text only, and its Python cannot read NumPy's types."""
+    if cell is None:
+        return ""
+    return str(cell) if isinstance(cell, str) else float(cell)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # meant for the office that started us
+    outgoing = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not enter the channel
+    channel = Channel(sys.stdin.buffer, outgoing)
+    with contextlib.suppress(Closed):
+        channel.serve(Requests(channel))
+
+
+if __name__ == "__main__":
+    main()
