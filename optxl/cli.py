@@ -106,6 +106,8 @@ def _calc(options: argparse.Namespace) -> int:
         for name, sheet in book.sheets.items():
             lines = grid(sheet.filled(), sheet.content.number_formats)
             print(f"== {shown(name)} ==", *lines, "", sep="\n")
+    if not statuses and not any(sheet.content.formulas for sheet in book.sheets.values()):
+        print("optxl: no Calculate button and no formula was found; see --macro", file=sys.stderr)
     refused = {name: status for name, status in statuses.items() if not status.ok}
     for name, status in refused.items():
         print(shown(f"optxl: {name}: {status.text}"), file=sys.stderr)

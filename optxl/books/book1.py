@@ -38,7 +38,7 @@ def _figure() -> Page:
     page = Page("Sheet1", [12] * 6 + [3, 38], zoom=130)
     input_row(page, "A1", "GBSGreeks", EXAMPLE)
     page.put("H1", "Normal CDF", styles.HEADER)
-    page.input("cdf", "H2", "exact", CDF, {"align": "center", "indent": 0})
+    page.input("cdf", "H2", "exact", CDF)
     page.put("A4:F4", [None, "Call", "Put", None, "d1", "d2"], styles.HEADER)
     page.put("A5:A11", GREEK_LABELS, styles.LABEL)
     page.output("greeks", "B5:C11", styles.decimals(4))

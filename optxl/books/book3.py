@@ -13,7 +13,7 @@ from optxl.books.form import Form, Results
 from optxl.books.page import Chart, Page, Series
 
 _YIELD = {"S": 100, "K": 100, "T": 1, "r": 0.08, "y": 0.06, "sig": 0.3}
-_DIVIDEND = {"S": 100, "K": 100, "t1": 0.5, "T2": 1, "r": 0.08, "D": 5, "sig": 0.3}
+_DIVIDEND = {"S": 100, "K": 100, "t1": 0.75, "T2": 1, "r": 0.08, "D": 5, "sig": 0.3}
 _BIVARIATE = {"a": 0.5, "b": -0.25, "rho": 0.6}
 _BOTH = ["C", "P"]
 _COMPARISON = ["Formula", "True price", "Error", "European", "Early-exercise premium"]
@@ -62,7 +62,7 @@ def _with_a_dividend(contract: dict[str, float]) -> list[Any]:
 
 
 def _formulas() -> Page:
-    page = Page("Sheet1", [14] * 8 + [3, 12, 12, 12], zoom=110)
+    page = Page("Sheet1", [14] * 6 + [16, 14] + [3, 12, 12, 12], zoom=110)
     page.put("A1", "A continuous yield: Barone-Adesi and Whaley", styles.SECTION)
     input_row(page, "A2", "BAWAmericanApprox", _YIELD, "baw_")
     page.put("A5:H5", [None, *_COMPARISON, "Critical price", "True critical price"], styles.HEADER)

@@ -22,12 +22,7 @@ HEADER: Style = _BOX | {
     "text_wrap": True,
 }
 LABEL: Style = _BOX | {"bold": True, "font_color": NAVY, "bg_color": "#E9EEF6", "indent": 1}
-INPUT: Style = _BOX | {
-    "font_color": "#0000C0",
-    "bg_color": "#FFF8DC",
-    "align": "right",
-    "indent": 1,
-}
+INPUT: Style = _BOX | {"font_color": "#0000C0", "bg_color": "#FFF8DC", "align": "center"}
 VALUE: Style = _BOX | {"align": "right", "indent": 1}
 STATUS: Style = {"font_color": "#1B6B3A", "text_wrap": True, "valign": "top"}
 STATUS_REFUSED: Style = {"font_color": RED, "bg_color": "#FDECEA", "bold": True}

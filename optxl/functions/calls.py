@@ -18,7 +18,6 @@ from optxl.functions.errors import (
     Unreadable,
 )
 from optxl.functions.evaluation import Result, contract, evaluate
-from optxl.functions.kinds import Number
 from optxl.functions.limits import check_cells
 from optxl.functions.reading import Parsed, Read, Varied
 from optxl.functions.registry import Function, Parameter
@@ -126,33 +125,3 @@ class Call:
 def derived(function: Function, other: Function) -> Function:
     """What a variadic function becomes for the function that it was given."""
     return function.body(other, *function.parameters[1:])
-
-
-class Shortcut:
-    """The common call, one contract of plain valid numbers, without the machinery for many."""
-
-    def __init__(self, function: Function) -> None:
-        self._body = function.body
-        self._checks = [
-            (p, p.kind.low, p.kind.high) if isinstance(p.kind, Number) else (p, math.inf, 0.0)
-            for p in function.parameters
-            if p.kind.per_contract
-        ]
-        self._settings = function.parameters[len(self._checks) :]
-        self._usable = function.plain and not any(p.kind.per_contract for p in self._settings)
-
-    def __call__(self, given: Sequence[Any], read: Read) -> Any:
-        """The result as a float or a list of floats, or None if the call needs the long way."""
-        if not self._usable or len(given) < len(self._checks):
-            return None
-        try:
-            numbers = [
-                value if type(value) is float and low <= value <= high else read(parameter, value)
-                for (parameter, low, high), value in zip(self._checks, given, strict=False)
-            ]
-            rest = given[len(numbers) :]
-            settings = [read(p, value) for p, value in zip(self._settings, rest, strict=False)]
-            result = self._body(*np.array(numbers)[:, None], *settings).tolist()[0]
-        except (Unreadable, Refusal):
-            return None
-        return result if math.isfinite(sum(result) if type(result) is list else result) else None

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optxl.functions.calls import Call, Shape, Shortcut, derived
+from optxl.functions.calls import Call, Shape, derived
 from optxl.functions.cells import Cell, Rows, is_blank
 from optxl.functions.errors import (
     NA,
@@ -28,6 +28,7 @@ from optxl.functions.evaluation import Result
 from optxl.functions.limits import check_cells
 from optxl.functions.reading import read_cell, read_list, read_many
 from optxl.functions.registry import Function, Parameter, functions
+from optxl.functions.shortcut import Shortcut
 
 _MOST_LOGGED = 10  # faults of one call
 _SEQUENCES = (list, tuple, np.ndarray)
@@ -54,10 +55,9 @@ def call_cells(name: str, arguments: Sequence[Any]) -> Cell | Rows:
     """What `=name(arguments)` shows: one cell, or rows of cells to spill. For hosts."""
     function, shortcut = _prepared(name)
     try:
-        if len(arguments) <= len(function.parameters):
-            result = shortcut([_lone(argument) for argument in arguments], read_cell)
-            if result is not None:
-                return [result] if function.columns else result
+        result = shortcut([_lone(argument) for argument in arguments])
+        if result is not None:
+            return [result] if function.columns else result
         rows = _call(function, arguments)
     except MemoryError:
         record(InputError(name, "", None, "there is not enough memory for this call"))
@@ -83,7 +83,7 @@ class _Refused(Exception):
 
 @functools.cache
 def _prepared(name: str) -> tuple[Function, Shortcut]:
-    return functions()[name], Shortcut(functions()[name])
+    return functions()[name], Shortcut(functions()[name], read_cell, _read_range)
 
 
 def _lone(argument: Any) -> Any:
@@ -152,11 +152,11 @@ def _take_arguments(call: Call) -> None:
     blanks = {}
     for parameter in parameters:
         name, shape = parameter.name, shapes[parameter.name]
-        cells = _flatten(name, call.given[name], shape)
         if parameter.kind.whole_range:
-            block = np.fromiter(cells, object, len(cells)).reshape(shape)
-            call.take_one(parameter, block, functools.partial(read_list, as_cells=True))
-        elif shape == (1, 1):
+            call.take_one(parameter, call.given[name], _read_range)
+            continue
+        cells = _flatten(name, call.given[name], shape)
+        if shape == (1, 1):
             call.take_one(parameter, cells[0], read_cell)
         else:
             parsed = read_many(parameter, cells, read_cell)
@@ -165,6 +165,14 @@ def _take_arguments(call: Call) -> None:
     rows = _empty_rows(call, blanks)
     if len(rows):  # they show empty text in place of an error value
         call.faults.insert(0, Fault(rows, "", "", code=""))
+
+
+def _read_range(parameter: Parameter, argument: Any) -> Any:
+    shape = _shape(argument)
+    cells = _flatten(parameter.name, argument, shape)
+    return read_list(
+        parameter, np.fromiter(cells, object, len(cells)).reshape(shape), as_cells=True
+    )
 
 
 def _empty_rows(call: Call, blanks: dict[str, list[int]]) -> Any:

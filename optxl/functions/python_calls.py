@@ -1,5 +1,6 @@
 """A declaration as a Python function: arrays broadcast by NumPy's rules, and bad input raises."""
 
+import functools
 import inspect
 import math
 from collections.abc import Callable
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optxl.functions.calls import Call, Shortcut, derived
+from optxl.functions.calls import Call, derived
 from optxl.functions.errors import NA, Arguments, Fault, InputError, Refusal, Unreadable, record
 from optxl.functions.reading import read_array, read_list, read_value
 from optxl.functions.registry import Function, Parameter
+from optxl.functions.shortcut import Shortcut
 
 
+@functools.cache
 def signature(function: Function) -> inspect.Signature:
     make = inspect.Parameter
     named = [
@@ -24,14 +27,16 @@ def signature(function: Function) -> inspect.Signature:
 
 
 def python_function(function: Function) -> Callable[..., Any]:
-    shortcut = Shortcut(function)
-    fewest, most = sum(not p.optional for p in function.parameters), len(function.parameters)
+    shortcut = Shortcut(function, read_value, _read_sequence)
+    fewest = sum(not parameter.optional for parameter in function.parameters)
 
     def wrapper(*values: Any, **keywords: Any) -> Any:
-        if not keywords and fewest <= len(values) <= most:
-            result = shortcut(values, read_value)
-            if result is not None:
-                return np.array(result) if function.columns else result
+        ordered = values
+        if keywords or len(values) < fewest:
+            ordered = tuple(_bind(function, values, keywords).values())
+        result = shortcut(ordered)
+        if result is not None:
+            return np.array(result) if function.columns else result
         try:
             return _call(function, values, keywords)
         except InputError as error:
@@ -110,6 +115,8 @@ def _array(value: Any) -> NDArray[Any]:
 
 
 def _read_sequence(parameter: Parameter, value: Any) -> Any:
+    if value is None and parameter.optional:
+        return parameter.default
     block = np.atleast_2d(_array(value))
     if block.ndim > 2:
         raise Unreadable("must have no more than two dimensions")

@@ -1,6 +1,7 @@
 """Turn what a caller passed into what a declaration receives."""
 
 import functools
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +15,7 @@ from optxl.functions.kinds import Number, Sign
 from optxl.functions.registry import Parameter
 
 Read = Callable[[Parameter, Any], Any]
+_TOO_LONG = 100_000  # for any list, so there is no need to find where it ends
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,14 @@ def read_value(parameter: Parameter, value: Any) -> Any:
 
 def read_list(parameter: Parameter, block: NDArray[np.object_], as_cells: bool) -> Any:
     """A whole range as one argument, without its trailing blank rows and columns."""
-    filled = np.not_equal(block, None) & np.not_equal(block, "")  # type: ignore[call-overload]
-    candidates = np.argwhere(filled)
-    if len(candidates) <= 10_000:  # any more is refused for its length
-        candidates = np.array([at for at in candidates if not is_blank(block[tuple(at)])])
-    if not len(candidates):
+    cells = enumerate(block.ravel().tolist())
+    filled = (at for at, cell in cells if cell is not None and not is_blank(cell))
+    places = [divmod(at, block.shape[1]) for at in itertools.islice(filled, _TOO_LONG)]
+    if not places:
         return _when_blank(parameter)
-    height, width = candidates.max(axis=0) + 1
+    height, width = places[-1][0] + 1, max(column for _, column in places) + 1
+    if len(places) == _TOO_LONG:
+        height, width = block.shape
     try:
         return parameter.kind.parse(block[:height, :width])
     except Unreadable:

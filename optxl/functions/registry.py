@@ -103,12 +103,6 @@ class Function:
         return "out" in inspect.signature(self.body).parameters
 
     @property
-    def plain(self) -> bool:
-        """Whether one contract is always quick, and takes no list or other function."""
-        lists = any(parameter.kind.whole_range for parameter in self.parameters)
-        return not (self.slow or self.volatile or lists)
-
-    @property
     def slow(self) -> bool:
         """Whether a host should skip it while the function wizard previews half-typed input."""
         return not self.quick and (self.variadic or callable(self.cost) or self.cost > 1e-4)

@@ -1,6 +1,9 @@
+import math
+
 import pytest
 from reference import table
 
+import optxl
 from optxl.books.form import STALE
 
 DIVIDEND = "S", "K", "t1", "T2", "r", "D", "sig"
@@ -29,22 +32,28 @@ def test_the_put_with_a_dividend(book):
     assert (error, premium) == pytest.approx((formula - true, formula - european), abs=1e-12)
 
 
-def test_barone_adesi_and_whaleys_own_table(book):
-    """Table II of their paper: r = 8%, b = -4%, sig = 20% and a quarter of a year."""
-    book.set("A3", [[110, 100, 0.25, 0.08, 0.12, 0.2]])
+def test_barone_adesi_whaley_satisfies_its_equations(book):
+    """Formulas 6.4.3 and 6.4.4: the premium is a power of the spot that meets the payoff."""
+    S, K, T, r, y, sig = 110, 100, 0.25, 0.08, 0.12, 0.2
+    book.set("A3", [[S, K, T, r, y, sig]])
     book.press()
-    call, put = book.get("B6:H7")
-    assert (call[0], call[3]) == pytest.approx((10.31, 9.85), abs=5e-3)
-    assert put[0] == pytest.approx(1.12, abs=5e-3)
-    assert call[4] == pytest.approx(call[0] - call[3], abs=1e-12)
-    assert call[5] > 110 > 100 > put[5]
+    tilt, pull = 2 * (r - y) / sig**2 - 1, 2 * r / sig**2 / (1 - math.exp(-r * T))
+    for flag, sign, row in zip("CP", (1, -1), book.get("B6:H7"), strict=True):
+        price, _, _, european, premium, critical, _ = row
+        power = (sign * math.sqrt(tilt**2 + 4 * pull) - tilt) / 2
+        value, delta = optxl.GBSGreeks(flag, critical, K, T, sig, r, y)[:2]
+        height = (sign - delta) * critical / power
+        assert value + height == pytest.approx(sign * (critical - K), abs=1e-10)
+        assert premium == pytest.approx(height * (S / critical) ** power, abs=1e-10)
+        assert price == pytest.approx(european + premium, abs=1e-12)
 
 
 def test_a_call_with_no_yield_is_european(book):
     book.set("E3", 0)
     assert book.press().startswith("Calculated")
-    european = pytest.approx(15.7113125479, abs=1e-9)
-    assert book.get("B6:H6") == [[european, european, 0, european, 0, "none", "none"]]
+    european = 15.711312547893
+    assert book.get("B6:F6")[0] == pytest.approx([european, european, 0, european, 0], abs=1e-12)
+    assert book.get("G6:H6") == [["none", "none"]]
 
 
 def test_the_bivariate_normal_at_the_origin(book):
