@@ -20,6 +20,8 @@ QUOTE = Number("The quoted price of the option")
 # Tried in turn when the pricer refuses the first guess.
 _OTHER_GUESSES = (volatility_search.TYPICAL, 1.0, 0.1, 3.0, 0.03, VOLATILITY.high, 0.003)
 _USUAL_EVALUATIONS, _MOST_EVALUATIONS = 7, 120
+# The first ladder runs from 0.9% to 113%. Each later one fills the gaps beside the best rung.
+_DIP_CENTRE, _DIP_RUNGS, _DIP_LADDERS = 0.1, math.sqrt(2) ** np.arange(-7, 8), 6
 _NO_TIME = "with no time left, every volatility gives the intrinsic value"
 
 
@@ -125,8 +127,12 @@ def _search(pricer: Function, quotes: Column, arguments: Arguments) -> Any:
     searches["quote"], searches["black_quote"] = quotes, black(quotes, slice(None))
     searches["floor"] = floor = values_or_nan(pricer, arguments | {"sig": np.zeros(len(quotes))})
     rounding = implied_volatility.ROUNDINGS_BELOW * EPSILON * np.maximum(twin[1], twin[2])
-    searches["trial"], prices = _first_trials(pricer, arguments, searches["black_quote"])
-    volatility_search.begin(searches, np.where(floor > 0, rounding, 0.0))
+    rounding[~(floor > 0)] = 0.0
+    sig, prices = _first_trials(pricer, arguments, searches["black_quote"])
+    rows = np.flatnonzero((quotes > 0) & (quotes < floor - rounding) & (quotes < prices))
+    sig[rows], prices[rows] = _lowest(pricer, subset(pricer, arguments, rows), floor[rows])
+    searches["trial"] = sig
+    volatility_search.begin(searches, rounding)
     rows = np.flatnonzero(searches["trial"] > 0)
     prices = prices[rows]
     for turn in range(_MOST_EVALUATIONS):
@@ -158,6 +164,25 @@ def _first_trials(pricer: Function, arguments: Arguments, black: Column) -> tupl
     # Volatility is not the trouble, so let the pricer raise its own refusal.
     pricer.body(**arguments | {"sig": sig})
     return np.where(np.isnan(prices), np.nan, sig), prices
+
+
+def _lowest(pricer: Function, arguments: Arguments, floor: Column) -> tuple[Column, Column]:
+    """The volatility with the lowest price, and that price, by ever finer ladders of trials.
+
+    Volatility can lower a price at first, as when it puts a valuable reset in doubt.
+    """
+    sig, lowest = np.full(len(floor), _DIP_CENTRE), floor.copy()
+    rows, rungs = np.arange(len(floor)), _DIP_RUNGS
+    for _ in range(_DIP_LADDERS):
+        if not len(rows):
+            break
+        trials = sig[rows, None] * rungs
+        prices = _prices(pricer, arguments, rows.repeat(len(rungs)), trials.ravel())
+        prices = np.nan_to_num(prices, nan=np.inf).reshape(trials.shape)
+        best = np.arange(len(rows)), prices.argmin(axis=1)
+        sig[rows], lowest[rows] = trials[best], prices[best]
+        rows, rungs = rows[lowest[rows] < floor[rows] * (1 - 1e-12)], rungs ** (1 / 8)
+    return sig, lowest
 
 
 def _european_twin(pricer: Function, arguments: Arguments) -> list[Column]:

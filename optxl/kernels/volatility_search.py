@@ -80,7 +80,7 @@ def _record(search: Any, price: float, black: float) -> None:
         search.low, search.below, search.below_at = sig, price, sig
         if search.above_at < sig:  # the price fell at first, and the root to find is further up
             search.above = search.above_at = math.nan
-    elif not search.above_at < sig:
+    elif price < search.above or not search.above_at < sig:
         search.high, search.above, search.above_at = sig, price, sig
     if price != search.floor:  # a flat stretch says nothing about the slope
         for age in (2, 1):
@@ -114,7 +114,7 @@ def _middle(search: Any) -> float:
 @helper
 def _is_exhausted(search: Any, most: float) -> bool:
     """Whether the bracket has closed. If it closed on a small jump, that is the root."""
-    if search.above_at == 0.0 or search.low >= most:
+    if (search.floor > search.quote and math.isnan(search.below)) or search.low >= most:
         return True
     is_bracket = search.below_at == search.low and search.above_at == search.high
     precision = _PRECISION if is_bracket else _EDGE_PRECISION

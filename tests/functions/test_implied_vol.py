@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 from samples import sample
+from scipy import optimize
 
 import optxl
 from optxl import AmericanOption, GBSImpliedVol, GBSOption, ImpliedVol
@@ -106,10 +107,23 @@ def test_a_price_that_jumps(made_up):
         ImpliedVol(name, before_large + 0.5, **CONTRACT, sig=0.3)
 
 
-def test_a_price_that_falls_before_it_rises(made_up):
-    name = made_up(lambda price, sig: price + 20 * np.exp(-100 * sig))
-    quote = GBSOption(**CONTRACT, sig=0.45)
-    assert ImpliedVol(name, quote, **CONTRACT, sig=0.3) == pytest.approx(0.45, abs=1e-10)
+@pytest.mark.parametrize("guess", [0, 0.01, 0.3, 3])
+def test_a_price_that_falls_before_it_rises(guess):
+    def contract(sig):
+        """Volatility puts the reset in doubt."""
+        return "C", 85, 130, 0.8, sig, 0.01, 0.02, 90, 75, 0.5
+
+    sig = np.linspace(0, 1, 1001)
+    quotes = optxl.ResetClosedForm(*contract(sig))
+    found = ImpliedVol("ResetClosedForm", quotes, *contract(guess))
+    assert optxl.ResetClosedForm(*contract(found)) == pytest.approx(quotes, abs=1e-11, rel=0)
+    rising = sig > sig[quotes.argmin()]
+    assert found[rising] == pytest.approx(sig[rising], abs=1e-10)
+    least = optimize.minimize_scalar(
+        lambda sig: optxl.ResetClosedForm(*contract(sig)), bounds=(0.1, 0.5)
+    )
+    with pytest.raises(optxl.InputError, match=f"at least {least.fun:.5f}, the price at"):
+        ImpliedVol("ResetClosedForm", 1, *contract(guess))
 
 
 @pytest.mark.parametrize(
