@@ -15,12 +15,14 @@ import itertools
 import json
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 RECORD, LOCK = "optxl-install.json", "optxl-install.lock"
@@ -36,12 +38,7 @@ class Record:
 
     def __init__(self, home: Path) -> None:
         self.home = home
-        try:
-            saved = json.loads((home / RECORD).read_text(encoding="utf-8"))
-        except FileNotFoundError:
-            saved = {}
-        except ValueError:
-            raise Failure(f"{home / RECORD} is damaged. Delete it and install again.") from None
+        saved = read_record(home / RECORD) if (home / RECORD).exists() else {}
         self.working: str | None = saved.get("working")
         self.environments: list[str] = saved.get("environments", [])
         self.files: dict[str, str] = saved.get("files", {})  # with the digest of what we wrote
@@ -93,6 +90,14 @@ class Record:
                 path.unlink()
             elif os.path.lexists(path):
                 say(f"Kept {path}, which was changed.")
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    with contextlib.suppress(ValueError, TypeError, KeyError):
+        saved = json.loads(path.read_text(encoding="utf-8"))
+        if all(re.fullmatch(r"env-\d+", name) for name in saved["environments"]):
+            return saved
+    raise Failure(f"{path} is damaged. Delete it and install again.")
 
 
 def digest(content: bytes) -> str:

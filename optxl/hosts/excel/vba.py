@@ -53,13 +53,13 @@ def argument_helps(function: Function) -> dict[str, str]:
 
 def _wrapper(function: Function) -> str:
     names = list(argument_helps(function))
-    required = {parameter.name for parameter in function.parameters if not parameter.optional}
     # A module is stored in one code page, which Excel may read as another.
     summary = unicodedata.normalize("NFKD", function.summary).encode("ascii", "ignore").decode()
     return filled(
         "function.bas",
         name=function.name,
-        parameters=", ".join(name if name in required else f"Optional {name}" for name in names),
+        # Python decides what may be left out, as in every host, and gives the reason if not.
+        parameters=", ".join(f"Optional {name}" for name in names),
         summary=summary[:LONGEST_HELP].replace('"', '""'),
         volatile="Application.Volatile: " if function.volatile else "",
         arguments=", ".join(names),

@@ -1,0 +1,27 @@
+"""The checks of `optxl doctor`, where there is an Excel to run them in."""
+
+import pytest
+
+from optxl.books.catalog import books
+from optxl.hosts.excel import registration, trial
+from optxl.hosts.excel.places import excel_found, places
+
+pytestmark = [pytest.mark.excel, pytest.mark.skipif(not excel_found(), reason="needs Excel")]
+
+
+@pytest.fixture(scope="module")
+def app(tmp_path_factory):
+    """On Windows a new add-in is tried. On a Mac, Excel loads only the installed one."""
+    if places().script and not places().addin.exists():
+        pytest.skip("run `optxl install` first")
+    with trial.excel_with(registration.build(tmp_path_factory.mktemp("addin"))) as app:
+        yield app
+
+
+def test_typed_formulas(app):
+    assert list(trial.formula_faults(app)) == []
+
+
+@pytest.mark.parametrize("name", books())
+def test_buttons_and_live_formulas(app, name, tmp_path):
+    assert list(trial.workbook_faults(app, name, tmp_path)) == []

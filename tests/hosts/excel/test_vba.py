@@ -1,0 +1,137 @@
+"""What Excel's compiler would refuse, found without it."""
+
+import re
+import zipfile
+from xml.etree import ElementTree
+
+import pyopenvba
+import pytest
+from pyvbaanalysis import (
+    ConditionalCompilationEnvironment,
+    DiagnosticSeverity,
+    ModuleInput,
+    ModuleSymbolKind,
+    analyze_project,
+    analyze_workbook,
+)
+from pyvbaanalysis.lexer.keyword_table import is_reserved_identifier
+
+from optxl.books.addin_link import BUTTON_MACRO
+from optxl.books.catalog import books
+from optxl.functions.registry import functions
+from optxl.hosts.excel import vba
+from optxl.hosts.excel.addin import addin
+from optxl.hosts.excel.templating import BuildError
+
+PLATFORMS = {"64-bit": {}, "32-bit": {"Win64": False}, "Mac": {"Mac": True, "Win64": False}}
+PROCEDURE = re.compile(
+    r"^ *(Public |Private )?(?:Declare (?:PtrSafe )?)?(?:Function|Sub) (\w+)", re.M
+)
+
+
+@pytest.fixture(scope="module")
+def sources(xlam):
+    with pyopenvba.ExcelFile(xlam) as file:
+        return file.vba_modules()
+
+
+@pytest.mark.parametrize("platform", PLATFORMS)
+def test_static_analysis_finds_nothing(xlam, platform):
+    constants = ConditionalCompilationEnvironment(PLATFORMS[platform])
+    found = [
+        (module, finding.message)
+        for module, findings in analyze_workbook(xlam, conditional_compilation=constants).items()
+        for finding in findings
+        if finding.severity is DiagnosticSeverity.ERROR or module != "xlwings"
+    ]
+    # The analyser knows only the Windows library, and AppleScriptTask is in the Mac's.
+    unknown = [("OptxlCommands", "Sub or Function not defined: 'AppleScriptTask'.")]
+    assert found == (unknown if platform == "Mac" else [])
+
+
+def test_the_stock_generator_makes_valid_wrappers_with_the_true_names(excel):
+    source = excel.stock_wrappers()
+    for name, function in functions().items():
+        names = [("Optional " if p.optional else "") + p.name for p in function.parameters]
+        names += ["ParamArray arguments()"] * function.variadic
+        assert f"Function {name}({', '.join(names)})" in source
+    assert source.count("Application.Volatile") == sum(f.volatile for f in functions().values())
+    modules = {"xlwings_udfs": source, "xlwings": "Function XLPy()\nEnd Function\n"}
+    found = analyze_project(
+        ModuleInput(n, ModuleSymbolKind.STANDARD, s) for n, s in modules.items()
+    )
+    assert [
+        f.message for f in found["xlwings_udfs"] if f.severity is DiagnosticSeverity.ERROR
+    ] == []
+
+
+@pytest.mark.parametrize("name", functions())
+def test_names_are_legal_in_vba_and_in_a_formula(name):
+    names = [name, *vba.argument_helps(functions()[name])]
+    assert len({each.casefold() for each in [*names, "OptxlCall"]}) == len(names) + 1
+    assert [n for n in names if is_reserved_identifier(n) or not n.isascii() or n[0] == "_"] == []
+    assert not re.fullmatch(r"[A-Z]{1,3}\d+|(R\d*)?(C\d*)?", name, re.I), "it looks like a cell"
+    assert len(",".join(names[1:])) <= 255, "the wizard cuts the list of arguments short"
+
+
+def test_no_other_name_differs_from_an_arguments_in_case_alone(sources):
+    """VBA keeps one spelling of a name for the whole project, and the wizard would show it."""
+    arguments = {p.name for function in functions().values() for p in function.parameters}
+    fixed = "".join(text for module, text in sources.items() if module != "OptxlFunctions")
+    words = set(re.findall(r"\w+", re.sub(r'"[^"]*"|\'.*', "", fixed))) - arguments
+    assert {word.casefold() for word in words} & {name.casefold() for name in arguments} == set()
+
+
+def test_lines_keep_to_vbas_limits(sources):
+    for module, source in sources.items():
+        assert source.isascii(), module
+        assert "\n" not in source.replace("\r\n", ""), module
+        assert max(map(len, source.splitlines())) <= 1023, module
+        assert not re.search(r"(.* _\r\n){25}", source), module
+        # On some systems a compiler constant is 1, and Not 1 is still true.
+        assert not re.search(r"#(Else)?If Not ", source), module
+
+
+def test_no_name_is_used_twice(sources):
+    public = [
+        name.casefold()
+        for source in sources.values()
+        for name in {name for scope, name in PROCEDURE.findall(source) if scope != "Private "}
+    ]
+    names = public + [module.casefold() for module in sources]
+    assert len(names) == len(set(names))
+
+
+def test_a_workbook_can_reach_nothing_that_runs_a_command_of_its_choosing(sources):
+    found = PROCEDURE.findall(sources["xlwings"])
+    reachable = {name for scope, name in found if scope != "Private "}
+    assert reachable == {"XLPy", "XLPyCommand", "ParentFolder"}
+    assert "Copyright (C) 2014-present, Zoomer Analytics" in sources["xlwings"]
+    assert "ActiveWorkbook" not in sources["xlwings"] + sources["OptxlCalls"]
+
+
+def test_the_ribbon_and_the_buttons_name_macros_that_exist(xlam, sources):
+    ribbon = ElementTree.fromstring(zipfile.ZipFile(xlam).read("customUI/customUI.xml"))
+    controls = [element.attrib for element in ribbon.iter() if "onAction" in element.attrib]
+    assert len({control["id"] for control in controls}) == len(controls)
+    assert [c["tag"] for c in controls if "tag" in c] == [f"{name}.xlsx" for name in books()]
+    commands = sources["OptxlCommands"]
+    for control in controls:
+        assert f"Public Sub {control['onAction']}(control As IRibbonControl)" in commands
+        assert "tag" in control or f'Case "{control["id"]}"' in commands
+    assert f"Public Sub {BUTTON_MACRO}()" in commands
+
+
+def test_the_same_interpreter_gives_the_same_file(xlam, interpreter):
+    assert addin(interpreter) == xlam.read_bytes()
+
+
+def test_a_path_that_looks_like_an_escape_is_escaped(tmp_path):
+    (tmp_path / "a.xlam").write_bytes(addin(r"C:\_x0041_\python.exe"))
+    sheet = zipfile.ZipFile(tmp_path / "a.xlam").read("xl/worksheets/sheet1.xml")
+    assert rb"C:\_x005F_x0041_\python.exe" in sheet
+
+
+def test_another_version_of_xlwings_is_refused(sources):
+    with pytest.raises(BuildError, match="RunPython"):
+        vba.modules(sources["xlwings"])
