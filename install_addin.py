@@ -234,6 +234,18 @@ def place_workbooks(record: Record, environment: Path) -> Path:
     return folder
 
 
+def register(record: Record, new: Path, old: Path | None) -> bool:
+    """Whether every spreadsheet took the new environment. An interruption leaves both in place."""
+    if optxl(new, "install").returncode == 0:
+        return True
+    if old:
+        if optxl(old, "install", capture=True).returncode == 0:
+            record.drop_environments([new.name])
+            raise Failure("the upgrade could not be registered. Your installation is as it was.")
+        optxl(new, "install", capture=True)  # the old one fares no better, so the upgrade goes on
+    return False
+
+
 def install(record: Record, source: str) -> None:
     old = record.home / record.working if record.working else None
     new = record.new_environment()
@@ -249,17 +261,13 @@ def install(record: Record, source: str) -> None:
         elif not record.environments:
             (record.home / RECORD).unlink()
         raise
-    # From here on a spreadsheet may point at the new environment, so an interruption leaves both.
-    registered = optxl(new, "install").returncode == 0
-    if not registered and old and optxl(old, "--version", capture=True).returncode == 0:
-        say("Going back to the working installation")
-        if optxl(old, "install").returncode == 0:
-            record.drop_environments([new.name])
-        raise Failure("the upgrade could not be registered. Your installation is as it was.")
+    registered = register(record, new, old)
     record.working = new.name
+    record.save()
     command, workbooks = place_command(record, new), place_workbooks(record, new)
     record.place(Path(__file__), record.home / "install_addin.py")
-    record.drop_environments([name for name in record.environments if name != new.name])
+    if registered:  # otherwise a spreadsheet may still be using an older one
+        record.drop_environments([name for name in record.environments if name != new.name])
     say(f"\nBook1, calculated by the installed package:\n{sheet}")
     say(f"Example workbooks  {workbooks}")
     say(f"Command line       {command} --help")

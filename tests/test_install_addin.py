@@ -117,12 +117,12 @@ def test_a_failed_upgrade_leaves_the_working_installation(computer, capsys, step
     assert "as it was" in "".join(capsys.readouterr())
 
 
-@pytest.mark.parametrize("failure", [1, KeyboardInterrupt()])
-def test_while_either_environment_may_be_registered_both_stay(computer, failure):
+@pytest.mark.parametrize(("failure", "command"), [(1, "env-2"), (KeyboardInterrupt(), "env-1")])
+def test_while_either_environment_may_be_registered_both_stay(computer, failure, command):
     computer.install()
     computer.failing = {"install": failure}
     assert computer.install() != 0
-    assert computer.state() == (["env-1", "env-2"], "env-1", "env-1")
+    assert computer.state() == (["env-1", "env-2"], "env-1", command)
     computer.failing = {}
     assert computer.install() == 0
     assert computer.state() == (["env-3"], "env-3", "env-3")

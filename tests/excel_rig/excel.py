@@ -4,12 +4,14 @@ import io
 import re
 import sys
 import types
+import zipfile
 from pathlib import Path
 from unittest import mock
 
 import formualizer
 import pyopenvba
 from pyopenvba.apps.excel import Application, ExcelApplication, Workbook, Worksheet
+from pyopenvba.apps.excel._model import Workbooks
 from pyopenvba.interpreter import _values as vba
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
 from pyopenvba.interpreter._preprocess import strip_directives
@@ -96,10 +98,22 @@ class Excel:
         add(Workbook, "LinkSources", lambda *_: to_vba(self.links or None, 1), "method")
         add(Workbook, "ChangeLink", lambda _, *given: fake(_, "ChangeLink", *given[:2]), "method")
         add(Worksheet, "Buttons", lambda *_: Fake(OnAction="OptxlCalculate"), "method")
+        add(Workbooks, "Open", self._open_with_values_only, "method")
         named = ("Macro", "Description", "Category", "ArgumentDescriptions")
         Application._vba_members["macrooptions"] = MemberSpec(
             "MacroOptions", "method", describe, parameters=named
         )
+
+    def _open_with_values_only(self, workbooks, path):
+        """The model cannot parse a call through a link, so formulas become their stored values."""
+        copy = Path(self.addin.path, Path(path).name)
+        with zipfile.ZipFile(path) as package, zipfile.ZipFile(copy, "w") as frozen:
+            for name in package.namelist():
+                content = package.read(name)
+                if name.startswith("xl/worksheets/"):
+                    content = re.sub(rb'<f[ >].*?</f>| cm="1"', b"", content)
+                frozen.writestr(name, content)
+        return workbooks.Open(str(copy))
 
     def _call_udf(self, *arguments):
         self.log.append(("CallUDF", *arguments[:2]))
@@ -132,7 +146,7 @@ class Excel:
         return _plain(self.model.interpreter.run("Asked"))
 
     def open(self, path, links=()):
-        self.model.open_workbook(path)
+        Dispatch(self.app).Workbooks.Open(str(path))
         self.links = list(links)
 
     def call(self, name, *arguments):
@@ -156,7 +170,7 @@ class Excel:
 
         sheet = ExcelSheet(self._xlwings_app().books.active.sheets.active)
         sheet.write(Area.parse(address), rows)
-        return sheet.read(Area.parse(address))
+        return sheet.read(Area.parse(address)), sheet.used_rows()
 
     def workbook_faults(self, name, folder):
         from optxl.hosts.excel import trial

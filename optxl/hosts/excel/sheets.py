@@ -37,6 +37,9 @@ class ExcelSheet:
     def write(self, area: Area, rows: Rows) -> None:
         self._sheet.range(area.address()).value = [[_typed(cell) for cell in row] for row in rows]
 
+    def used_rows(self) -> int:
+        return self._sheet.used_range.last_cell.row
+
     def progress(self, text: str) -> None:
         self._app.status_bar = text[:255] or False
 

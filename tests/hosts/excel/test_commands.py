@@ -97,16 +97,14 @@ def test_a_sheet_without_a_button_gets_a_message(excel):
 
 def test_text_stays_text_and_error_values_are_real(excel):
     rows = [["=1+1", "'quoted", "1e5", "1/2", "TRUE", "#N/A", None, 2.5, True]]
-    assert excel.write_through_adapter("A1:I1", rows) == rows
-    assert cell(excel, "A1:F1") == [[*rows[0][:5], ("error", "#N/A")]]
-    assert excel.evaluate('Range("A1").HasFormula') is False
+    assert excel.write_through_adapter("A3:I3", rows) == (rows, 3)
+    assert cell(excel, "A3:F3") == [[*rows[0][:5], ("error", "#N/A")]]
+    assert excel.evaluate('Range("A3").HasFormula') is False
 
 
 def test_repair_links_touches_only_what_is_ours(excel, xlam):
     elsewhere = r"C:\Users\Ann\XLSTART\OPTXL.xlam"
     excel.open(shipped("Book1"), links=[elsewhere, r"C:\not-optxl.xlam", str(xlam)])
-    # The model cannot parse a call through a link, so that sheet goes.
-    excel.execute('Application.DisplayAlerts = False: Worksheets("Greeks").Delete')
     excel.execute(
         'Range("J1").Formula2 = "=IF(1,2,_xludf.NorCdf(0))"\n'
         'Range("J2").Formula = "=SUM(1,2)"\n'
