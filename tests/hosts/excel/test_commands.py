@@ -106,7 +106,7 @@ def test_repair_links_touches_only_what_is_ours(excel, xlam):
     elsewhere = r"C:\Users\Ann\XLSTART\OPTXL.xlam"
     excel.open(shipped("Book1"), links=[elsewhere, r"C:\not-optxl.xlam", str(xlam)])
     excel.execute(
-        'Range("J1").Formula2 = "=IF(1,2,_xludf.NorCdf(0))"\n'
+        'Range("J1").Formula2 = "=IF(1,2,_xludf.NorCdf(ORG.OPTXL.FUNCTIONS.NORPDF(0)))"\n'
         'Range("J2").Formula = "=SUM(1,2)"\n'
         'ActiveSheet.Shapes.AddShape(1, 0, 0, 9, 9).OnAction = "old.xlam!OptxlCalculate"\n'
         'ActiveSheet.Shapes.AddShape(1, 0, 0, 9, 9).OnAction = "Mine"'
@@ -114,7 +114,10 @@ def test_repair_links_touches_only_what_is_ours(excel, xlam):
     (message,) = excel.click("optxlRepairLinks")
     assert "refused" not in message
     assert excel.logged("ChangeLink") == [(elsewhere, str(xlam))]
-    assert excel.evaluate('Range("J1:J2").Formula2') == [["=IF(1,2,NorCdf(0))"], ["=SUM(1,2)"]]
+    assert excel.evaluate('Range("J1:J2").Formula2') == [
+        ["=IF(1,2,NorCdf(NorPdf(0)))"],
+        ["=SUM(1,2)"],
+    ]
     ours, theirs = (
         excel.evaluate(f"ActiveSheet.Shapes(ActiveSheet.Shapes.Count - {back}).OnAction")
         for back in (1, 0)

@@ -81,6 +81,7 @@ Private Sub RepairFormula(ByVal target As Object, ByRef described As Variant)
         If InStr(1, entry, opening, vbTextCompare) > 0 Then
             ours = True
             entry = Replace(entry, "_xludf." & opening, opening, 1, -1, vbTextCompare)
+            entry = Replace(entry, "org.optxl.Functions." & opening, opening, 1, -1, vbTextCompare) ' from Calc
         End If
     Next rowAt
     If Not ours Then Exit Sub
