@@ -4,6 +4,7 @@ What it opens has `sheet_names`, `get`, `set`, `set_formula`, `buttons`, `press`
 in `optxl.hosts.headless.workbook.Workbook`.
 """
 
+import functools
 import os
 import sys
 from pathlib import Path
@@ -20,7 +21,7 @@ from optxl.hosts.headless.workbook import Workbook
 def open_book(request):
     """Opens a shipped workbook by name, or any other by its Path."""
     if request.param == "calc":
-        return request.getfixturevalue("calc").open
+        return functools.partial(request.getfixturevalue("calc").open, Hidden=True)
     return lambda book: Workbook.open(book if isinstance(book, Path) else shipped(book))
 
 
