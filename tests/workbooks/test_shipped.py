@@ -11,7 +11,7 @@ from optxl.books.catalog import books, shipped
 from optxl.books.form import INPUT
 from optxl.books.sheet import Area
 from optxl.books.writer import write_workbook
-from optxl.functions.cells import error_in
+from optxl.functions.cells import error_in, number_in
 from optxl.hosts.headless.workbook import Workbook
 
 pytestmark = pytest.mark.parametrize("name", books())
@@ -22,7 +22,7 @@ def cached_values(name):
     book = openpyxl.load_workbook(shipped(name), data_only=True, read_only=True)
     values = {
         sheet.title: {
-            (cell.row - 1, cell.column - 1): cell.value
+            (cell.row - 1, cell.column - 1): number_in(cell.value) if cell.is_date else cell.value
             for row in sheet.iter_rows()
             for cell in row
             if cell.value not in (None, "")
