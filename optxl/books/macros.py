@@ -25,8 +25,11 @@ def macro_of(names: dict[str, Area]) -> str | None:
 def press(sheet: Sheet) -> Status:
     """Run the sheet's macro and write the status cell, if the sheet has one."""
     form = Form(sheet)
+    name = macro_of(form.names)
+    if name is None:
+        return Status(False, f"{STALE}: this sheet has no Calculate button; go to one that has.")
     try:
-        blocks = _calculate(form)
+        blocks = _calculate(form, name)
     except Refused as refusal:
         blocks = []
         status = Status(False, f"{STALE}: {refusal}. The results shown are stale.")
@@ -41,10 +44,7 @@ def press(sheet: Sheet) -> Status:
     return status
 
 
-def _calculate(form: Form) -> list[tuple[Area, Rows]]:
-    name = macro_of(form.names)
-    if name is None:
-        raise Refused("this sheet has no Calculate button; go to a sheet that has one")
+def _calculate(form: Form, name: str) -> list[tuple[Area, Rows]]:
     macro = {known.casefold(): macro for known, macro in macros().items()}.get(name)
     if macro is None:
         raise Refused(f"this version of optxl has no macro named {name}; upgrade optxl")

@@ -33,7 +33,7 @@ def write_workbook(title: str, pages: list[Page], values: Mapping[str, Values]) 
     book.set_properties({"title": title, "author": "optxl", "created": _CREATED})
     book.set_calc_mode("auto", _CURRENT_ENGINE)
     book.calc_on_load = False
-    book.set_size(2400, 1400)
+    book.set_size(1440, 860)
     for page in pages:
         _PageWriter(book, page).write(values.get(page.name, {}))
     book.close()
