@@ -1,0 +1,163 @@
+"""What is priced: a payoff, its market, and what can be said of the price without simulating."""
+
+import enum
+import functools
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+class Statistic(enum.IntEnum):
+    """What a path shows on a date: of its history for one asset, and across several assets."""
+
+    SPOT = 0
+    AVERAGE = 1
+    HIGHEST = 2
+    LOWEST = 3
+    RUNNER_UP = 4  # second highest for a call, second lowest for a put
+    ALIVE = 5  # 1 until the barrier is touched, then 0
+
+
+class Payoff(NamedTuple):
+    """Exercise pays max(sign (level - strike), 0)."""
+
+    sign: int
+    level: Statistic = Statistic.SPOT
+    floating_strike: Statistic | None = None  # takes the place of K
+    knocks_out: bool = False  # on a date when sign (S - barrier) >= 0
+    several_assets: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Contract:
+    """S, sig and y have a value for each asset. Exercise is on dates 0 to `steps`.
+
+    Paths hold present values divided by `unit`, which keeps them within single precision.
+    """
+
+    payoff: Payoff
+    S: Floats
+    K: float
+    T: float
+    sig: Floats
+    r: float
+    y: Floats
+    steps: int
+    barrier: float
+    correlation: Floats
+
+    @property
+    def dt(self) -> float:
+        return self.T / self.steps
+
+    @functools.cached_property
+    def times(self) -> Floats:
+        """One more than the dates, so that expiry too has a next date."""
+        return np.arange(self.steps + 2) * self.dt
+
+    @functools.cached_property
+    def years_left(self) -> Floats:
+        return np.maximum(self.steps - np.arange(self.steps + 2), 0) * self.dt
+
+    @functools.cached_property
+    def unit(self) -> float:
+        # A put is worth no more than its strike, however far above that an asset may be.
+        capped = self.payoff.sign < 0 and self.payoff.floating_strike is None
+        return self.K if capped else float(self.S.max())
+
+    def log_units(self, amount: Any, rate: Any) -> Floats:
+        """ln(amount e^(-rate t) / unit), with the dates along the first axis."""
+        return np.log(amount) - np.log(self.unit) - np.multiply.outer(self.times, rate)
+
+    @functools.cached_property
+    def strikes(self) -> Floats:
+        """K on each date, in the paths' units; held to a size that no path reaches."""
+        return np.exp(np.minimum(self.log_units(self.K, self.r), 62.0))
+
+    @functools.cached_property
+    def log_centres(self) -> Floats:
+        """The mean logarithm of each asset on each date, in the paths' units."""
+        return self.log_units(self.S, self.y + self.sig**2 / 2)
+
+    @functools.cached_property
+    def barrier_gaps(self) -> Floats:
+        """How far the logarithm must stray from its mean, towards the barrier, on each date."""
+        return self.payoff.sign * (self.log_units(self.barrier, self.r) - self.log_centres[:, 0])
+
+    @functools.cached_property
+    def carries(self) -> Floats:
+        """e^(-y (T - t)), by date and asset."""
+        return np.exp(-np.outer(self.years_left, self.y))
+
+    @functools.cached_property
+    def average_weights(self) -> tuple[Floats, Floats]:
+        """On each date, the final average's value is these times the average and the price."""
+        count = self.steps + 1
+        past = np.arange(1, count + 2) / count * np.exp(-self.r * self.years_left)
+        sums = np.logaddexp.accumulate((self.r - self.y[0]) * self.times[1:count])
+        logs = np.concatenate([sums[::-1], [-np.inf, -np.inf]]) - self.r * self.years_left
+        return past, np.exp(logs) / count
+
+    @functools.cached_property
+    def spread_volatilities(self) -> Floats:
+        """The volatility of the ratio of each pair of assets."""
+        squares = np.add.outer(self.sig**2, self.sig**2)
+        return np.sqrt(np.maximum(squares - 2 * self.correlation * np.outer(self.sig, self.sig), 0))
+
+    @functools.cached_property
+    def loadings(self) -> Floats:
+        """Turns independent walks into the assets' logarithms. Cholesky's would fail at rho = 1."""
+        values, vectors = np.linalg.eigh(self.correlation)
+        root = (vectors * np.sqrt(np.where(values > 1e-12, values, 0.0))) @ vectors.T
+        return self.sig[:, None] * np.sqrt(self.dt) * root
+
+    @property
+    def knocked_out(self) -> bool:
+        return self.payoff.knocks_out and self.payoff.sign * (self.S[0] - self.barrier) >= 0
+
+    @property
+    def certain(self) -> bool:
+        return self.knocked_out or not self.T or not self.sig.any()
+
+    def certain_payoffs(self) -> Floats:
+        """The present value of exercise on each date if every asset follows its forward."""
+        payoff, times = self.payoff, self.times[:-1]
+        # In logarithms, since a forward may overflow although its present value does not.
+        growth = np.multiply.outer(times, self.r - self.y)
+        if payoff.several_assets:
+            logs = np.log(self.S) + growth
+            column = (np.argmax if payoff.sign > 0 else np.argmin)(logs, axis=1)
+            level = self.S[column] * np.exp(-self.y[column] * times)
+            return np.maximum(payoff.sign * (level - self.K * np.exp(-self.r * times)), 0.0)
+        growth = growth[:, 0]
+        history = {
+            Statistic.SPOT: growth,
+            Statistic.AVERAGE: np.logaddexp.accumulate(growth) - np.log1p(np.arange(len(times))),
+            Statistic.HIGHEST: np.maximum.accumulate(growth),
+            Statistic.LOWEST: np.minimum.accumulate(growth),
+        }
+        level = self.S[0] * np.exp(history[payoff.level] - self.r * times)
+        strike = self.K * np.exp(-self.r * times)
+        if payoff.floating_strike is not None:
+            strike = self.S[0] * np.exp(history[payoff.floating_strike] - self.r * times)
+        gains = np.maximum(payoff.sign * (level - strike), 0.0)
+        if payoff.knocks_out:
+            touched = payoff.sign * (self.S[0] * np.exp(growth) - self.barrier) >= 0
+            gains[np.logical_or.accumulate(touched)] = 0.0
+        return gains
+
+    def ceiling(self) -> float:
+        """A price that no holder would pay more than."""
+        payoff = self.payoff
+        cash, assets = np.exp(max(-self.r * self.T, 0)), np.exp(np.maximum(-self.y * self.T, 0))
+        if payoff.knocks_out:
+            return float(max(payoff.sign * (self.barrier - self.K), 0.0) * cash)
+        if payoff.sign < 0 and payoff.floating_strike is None:
+            return float(self.K * cash)
+        if payoff.sign > 0 and payoff.level != Statistic.AVERAGE:
+            return float(self.S @ assets)
+        return float(self.S[0] * cash * assets[0] * (self.steps + 1))

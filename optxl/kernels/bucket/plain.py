@@ -1,0 +1,60 @@
+"""The enhanced model's terms for a plain call or put, compiled because they are the most used."""
+
+import math
+
+import numpy as np
+
+from optxl.kernels.jit import In, kernel
+from optxl.kernels.single import ONE, Singles2, Singles3, black, log
+
+
+@kernel
+def plain_terms(
+    sign: float,
+    sig: float,
+    y: float,
+    dt: float,
+    years_left: In,
+    strikes: In,
+    final_strike: float,
+    walk: Singles2,
+    prices: Singles2,
+    start: int,
+    out: Singles3,
+) -> None:
+    """The gain is the payoff less the European value, so the paths carry only the premium."""
+    count, side, cash = prices.shape[1], np.float32(sign), np.float32(final_strike)
+    european = np.empty(prices.shape, np.float32)
+    for date in range(prices.shape[0]):
+        carry = np.float32(math.exp(-y * years_left[date]))
+        width = np.float32(sig * math.sqrt(years_left[date]))
+        spot, value = prices[date], european[date]
+        for i in range(count):
+            value[i] = black(side, spot[i] * carry, cash, width)
+    growth = np.float32(math.exp(-y * dt))
+    for date in range(prices.shape[0] - 1):
+        strike, rows = np.float32(strikes[date]), out[date]
+        bend = np.float32(sig * dt / math.sqrt(max(years_left[date], dt)))
+        spot, value, position = prices[date], european[date], walk[date]
+        next_spot, next_value, next_position = prices[date + 1], european[date + 1], walk[date + 1]
+        gain, level, slope, curve = (
+            rows[0, start:],
+            rows[1, start:],
+            rows[2, start:],
+            rows[3, start:],
+        )
+        delta, option, gamma = rows[4, start:], rows[5, start:], rows[6, start:]
+        # One loop with this many arrays would not vectorise.
+        for i in range(count):
+            gain[i] = side * (spot[i] - strike) - value[i]
+            level[i] = ONE
+        for i in range(count):
+            slope[i] = spot[i]
+            curve[i] = log(spot[i])
+        for i in range(count):
+            delta[i] = next_spot[i] - growth * spot[i]
+        for i in range(count):
+            option[i] = next_value[i] - value[i]
+        for i in range(count):
+            shock = next_position[i] - position[i]
+            gamma[i] = bend * spot[i] * (shock * shock - ONE)

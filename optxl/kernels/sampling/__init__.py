@@ -1,0 +1,1 @@
+"""Normal deviates for simulation: pseudo-random and quasi-random."""

@@ -1,0 +1,84 @@
+"""exp, log and Black's formula in single precision, for simulated paths.
+
+A simulation's noise is far above seven digits, and vectors hold twice as many singles. Every
+constant is a single too, because one double would widen the whole expression.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from optxl.kernels.coefficients import EXP, LOG, MILLS_BOTTOM, MILLS_TOP
+from optxl.kernels.elementary import larger, smaller
+from optxl.kernels.intrinsics import polynomial, select
+from optxl.kernels.jit import array, inline, kernel
+
+Singles = Annotated[NDArray[np.float32], array(types.float32, writable=True)]
+Singles2 = Annotated[NDArray[np.float32], array(types.float32, 2, writable=True)]
+Singles3 = Annotated[NDArray[np.float32], array(types.float32, 3, writable=True)]
+
+ZERO, HALF, ONE, TWO = (np.float32(value) for value in (0, 0.5, 1, 2))
+SMALL = np.float32(1e-30)
+
+_EXP, _LOG = EXP[:6], LOG[:4]
+_LARGEST_EXPONENT = np.float32(60)
+_LN2, _LOG2_E = np.float32(math.log(2)), np.float32(1 / math.log(2))
+_LN2_HIGH = np.float32(355 / 512)  # few bits, so its product with an exponent is exact
+_LN2_LOW = np.float32(math.log(2) - 355 / 512)
+_ROUNDER = np.float32(1.5 * 2**23)
+_ROOT_HALF_BITS = int(np.float32(math.sqrt(0.5)).view(np.int32))
+_PDF_AT_ZERO = np.float32(1 / math.sqrt(2 * math.pi))
+_FAR = np.float32(10)
+
+
+@inline
+def exp(x: np.float32) -> np.float32:
+    """e^x, with x held within 60 of 0 so that the result is neither 0 nor infinite."""
+    x = smaller(larger(x, -_LARGEST_EXPONENT), _LARGEST_EXPONENT)
+    shifted = np.float32(x * _LOG2_E + _ROUNDER)
+    k = shifted - _ROUNDER
+    f = (x - k * _LN2_HIGH) - k * _LN2_LOW
+    scale = np.int32((shifted.view(np.int32) + 127) << 23).view(np.float32)
+    return scale + scale * (f + f * f * polynomial(f, _EXP))
+
+
+@inline
+def log(x: np.float32) -> np.float32:
+    """ln x for x > 0."""
+    bits = np.float32(x).view(np.int32)
+    k = np.int32(np.int32(bits - _ROOT_HALF_BITS) >> 23)
+    near_one = np.int32(bits - (k << 23)).view(np.float32)
+    s = (near_one - ONE) / (near_one + ONE)
+    u = s * s
+    return np.float32(k) * _LN2 + s * (TWO + u * polynomial(u, _LOG))
+
+
+@inline
+def cdf(x: np.float32) -> np.float32:
+    z = smaller(abs(x), _FAR)
+    mills = polynomial(z, MILLS_TOP) / polynomial(z, MILLS_BOTTOM)
+    tail = select(z < _FAR, _PDF_AT_ZERO * exp(-HALF * z * z) * mills, ZERO)
+    return select(x >= ZERO, ONE - tail, tail)
+
+
+@inline
+def black(sign: np.float32, asset: np.float32, cash: np.float32, width: np.float32) -> np.float32:
+    """The option to swap two amounts with these present values; `width` is sig sqrt(T)."""
+    centre = log(larger(asset, SMALL) / larger(cash, SMALL)) / larger(width, SMALL)
+    d1, d2 = centre + HALF * width, centre - HALF * width
+    return sign * (asset * cdf(sign * d1) - cash * cdf(sign * d2))
+
+
+@kernel
+def probabilities(x: Singles, out: Singles) -> None:
+    for i in range(out.size):
+        out[i] = cdf(x[i])
+
+
+@kernel
+def options(sign: float, asset: Singles, cash: Singles, width: Singles, out: Singles) -> None:
+    for i in range(out.size):
+        out[i] = black(np.float32(sign), asset[i], cash[i], width[i])
