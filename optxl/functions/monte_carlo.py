@@ -63,7 +63,8 @@ BucketChoice = Annotated[
 FactorChoice = Annotated[
     str | None,
     FactorNames(
-        'One or two things to sort the paths by, as in "max/S,S": S, avg, max, min, second, or a difference or ratio of two; by default, what suits the payoff and model'
+        'One or two things to sort the paths by, as in "max/S,S": S, avg, max, min, second, '
+        "or a difference or ratio of two; by default, what suits the payoff and model"
     ),
 ]
 ModelName = Annotated[
@@ -85,7 +86,8 @@ SeedNumber = Annotated[int, Whole("The same seed gives the same price; 0 by defa
 SamplerName = Annotated[
     str | None,
     Keyword(
-        f'One of {_listed(SAMPLERS)}; by default "sobol" for the enhanced model and "random" for the others',
+        f'One of {_listed(SAMPLERS)}; by default "sobol" for the enhanced model and '
+        '"random" for the others',
         tuple(SAMPLERS),
     ),
 ]
@@ -102,7 +104,7 @@ def _stats(arguments: Arguments) -> Column:
 
 
 def _widen_bumps(arguments: Arguments, bumps: dict[str, Bump]) -> None:
-    """A path that changes its exercise date makes the price jump, so small bumps show only noise."""
+    """The price jumps when a path changes its exercise date, so small bumps show only noise."""
     S, T, sig = arguments["S"], arguments["T"], float(np.mean(arguments["sig"]))
     width = min(sig * math.sqrt(T), 1.0)
     if not width:

@@ -11,7 +11,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from optxl.kernels.coefficients import EXP, LOG, MILLS_BOTTOM, MILLS_TOP
+from optxl.kernels.coefficients import EXP, LOG
 from optxl.kernels.elementary import larger, smaller
 from optxl.kernels.intrinsics import polynomial, select
 from optxl.kernels.jit import array, inline, kernel
@@ -31,7 +31,10 @@ _LN2_LOW = np.float32(math.log(2) - 355 / 512)
 _ROUNDER = np.float32(1.5 * 2**23)
 _ROOT_HALF_BITS = int(np.float32(math.sqrt(0.5)).view(np.int32))
 _PDF_AT_ZERO = np.float32(1 / math.sqrt(2 * math.pi))
-_FAR = np.float32(10)
+_FAR = np.float32(10.5)
+# Abramowitz and Stegun, Handbook of Mathematical Functions, 26.2.17; error up to 7.5e-8.
+_STRETCH = np.float32(0.2316419)
+_MILLS = (0.319381530, -0.356563782, 1.781477937, -1.821255978, 1.330274429)
 
 
 @inline
@@ -57,19 +60,33 @@ def log(x: np.float32) -> np.float32:
 
 
 @inline
+def _density(x: np.float32) -> np.float32:
+    return select(abs(x) < _FAR, _PDF_AT_ZERO * exp(-HALF * x * x), ZERO)
+
+
+@inline
+def _mills(x: np.float32) -> np.float32:
+    """N(-|x|) / n(x)."""
+    t = ONE / (ONE + _STRETCH * abs(x))
+    return t * polynomial(t, _MILLS)
+
+
+@inline
 def cdf(x: np.float32) -> np.float32:
-    z = smaller(abs(x), _FAR)
-    mills = polynomial(z, MILLS_TOP) / polynomial(z, MILLS_BOTTOM)
-    tail = select(z < _FAR, _PDF_AT_ZERO * exp(-HALF * z * z) * mills, ZERO)
+    tail = _density(x) * _mills(x)
     return select(x >= ZERO, ONE - tail, tail)
 
 
 @inline
-def black(sign: np.float32, asset: np.float32, cash: np.float32, width: np.float32) -> np.float32:
+def black(
+    sign: np.float32, asset: np.float32, cash: np.float32, d1: np.float32, width: np.float32
+) -> np.float32:
     """The option to swap two amounts with these present values; `width` is sig sqrt(T)."""
-    centre = log(larger(asset, SMALL) / larger(cash, SMALL)) / larger(width, SMALL)
-    d1, d2 = centre + HALF * width, centre - HALF * width
-    return sign * (asset * cdf(sign * d1) - cash * cdf(sign * d2))
+    density, d2 = asset * _density(d1), d1 - width
+    tail1, tail2 = density * _mills(d1), density * _mills(d2)
+    gets = select(sign * d1 >= ZERO, asset - tail1, tail1)
+    gives = select(sign * d2 >= ZERO, cash - tail2, tail2)
+    return sign * (gets - gives)
 
 
 @kernel
@@ -81,4 +98,6 @@ def probabilities(x: Singles, out: Singles) -> None:
 @kernel
 def options(sign: float, asset: Singles, cash: Singles, width: Singles, out: Singles) -> None:
     for i in range(out.size):
-        out[i] = black(np.float32(sign), asset[i], cash[i], width[i])
+        log_ratio = log(larger(asset[i], SMALL) / larger(cash[i], SMALL))
+        d1 = log_ratio / larger(width[i], SMALL) + HALF * width[i]
+        out[i] = black(np.float32(sign), asset[i], cash[i], d1, width[i])

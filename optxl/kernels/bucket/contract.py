@@ -57,7 +57,7 @@ class Contract:
     @functools.cached_property
     def times(self) -> Floats:
         """One more than the dates, so that expiry too has a next date."""
-        return np.arange(self.steps + 2) * self.dt
+        return np.arange(self.steps + 2, dtype=np.float64) * self.dt
 
     @functools.cached_property
     def years_left(self) -> Floats:
@@ -73,15 +73,24 @@ class Contract:
         """ln(amount e^(-rate t) / unit), with the dates along the first axis."""
         return np.log(amount) - np.log(self.unit) - np.multiply.outer(self.times, rate)
 
+    def in_units(self, amount: float) -> Floats:
+        """A fixed amount on each date, in the paths' units; held to a size that no path reaches."""
+        return np.exp(np.minimum(self.log_units(amount, self.r), 62.0))
+
     @functools.cached_property
     def strikes(self) -> Floats:
-        """K on each date, in the paths' units; held to a size that no path reaches."""
-        return np.exp(np.minimum(self.log_units(self.K, self.r), 62.0))
+        return self.in_units(self.K)
 
     @functools.cached_property
     def log_centres(self) -> Floats:
         """The mean logarithm of each asset on each date, in the paths' units."""
         return self.log_units(self.S, self.y + self.sig**2 / 2)
+
+    @functools.cached_property
+    def moneyness(self) -> Floats:
+        """The mean of ln(forward / K) on each date, for the first asset's forward to expiry."""
+        forwards = self.log_centres[:, 0] - self.y[0] * self.years_left
+        return forwards - self.log_units(self.K, self.r)[-2]
 
     @functools.cached_property
     def barrier_gaps(self) -> Floats:

@@ -44,8 +44,8 @@ class RegressionPolicy(Policy):
         self.partition.locate(scene, start, tape.buckets)
         if self._basis.terms is None:
             c, first = self._contract, scene.dates.start
-            market = float(c.payoff.sign), c.sig[0], c.y[0], c.dt
-            dated = c.years_left[first:], c.strikes[first:], c.strikes[-2]
+            market = float(c.payoff.sign), c.sig[0], c.y[0], c.dt, c.strikes[-2]
+            dated = c.years_left[first:], c.strikes[first:], c.moneyness[first:]
             plain_terms(*market, *dated, scene.walk[:, 0], scene[Statistic.SPOT], start, tape.rows)
             return
         floor, curves, hedges = self._basis.terms(scene)

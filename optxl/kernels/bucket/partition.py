@@ -1,5 +1,6 @@
 """Stage 1: cut each date's paths into buckets, by one factor and then within those by another."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -53,7 +54,7 @@ class Partition:
         self._ends = _ends(np.array(stage.paths), outer, taper)
         sizes = np.diff(self._ends, prepend=0)
         self._inner_ends = (self._ends - sizes)[:, None] + _ends(sizes, inner, taper)
-        self._owners = np.arange(outer).repeat(sizes) << 32 if inner > 1 else None
+        self._owners = np.arange(outer).repeat(sizes if inner > 1 else 0) << 32
         self._learn(stage)
         self._cuts[:, -1] = np.iinfo(np.int64).max
         self._guides = np.empty((dates, CELLS_A_BUCKET * outer), np.uint16)
@@ -67,28 +68,25 @@ class Partition:
             search.subdivide(keys[1], self._inner_cuts[first:], start, out)
 
     def _learn(self, stage: Stage) -> None:
-        paired = len(self.factors) > 1
-        keys = np.empty((stage.span, stage.paths), np.int64 if paired else np.int32)
+        keys = np.empty((stage.span, stage.paths), np.int64)
 
         def record(run: range, scene: Scene) -> None:
             own = [factor.keys(scene) for factor in self.factors]
-            keys[: len(scene.dates), run.start : run.stop] = _joined(*own) if paired else own[0]
+            search.join(own[0], own[-1], run.start, keys)
 
         for dates in stage.forwards(record):
-            run_parallel(lambda at, dates=dates: self._cut(dates[at], keys[at]), len(dates))  # type: ignore[misc]
+            run_parallel(functools.partial(self._cut, dates, keys), len(dates))
 
-    def _cut(self, date: int, keys: Any) -> None:
+    def _cut(self, dates: range, stretch: Any, at: int) -> None:
+        keys, ranks = stretch[at], self._ends - 1
+        if self._inner_cuts is None:
+            keys = keys[: search.shortlist(keys, ranks)]
         keys.sort()
-        cuts = keys[self._ends - 1]
-        self._cuts[date] = cuts if len(self.factors) > 1 else _joined(cuts, cuts)
+        self._cuts[dates[at]] = keys[ranks]
         if self._inner_cuts is not None:
             np.add(self._owners, keys.astype(np.int32), out=keys)
             keys.sort()
-            self._inner_cuts[date] = keys[self._inner_ends - 1].astype(np.int32)
-
-
-def _joined(first: Any, second: Any) -> Any:
-    return (first.astype(np.int64) << 32) + second
+            self._inner_cuts[dates[at]] = keys[self._inner_ends - 1].astype(np.int32)
 
 
 def _ends(paths: Any, count: int, taper: float) -> Any:

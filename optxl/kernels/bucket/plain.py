@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from optxl.kernels.elementary import larger
 from optxl.kernels.jit import In, kernel
-from optxl.kernels.single import ONE, Singles2, Singles3, black, log
+from optxl.kernels.single import ONE, ZERO, Singles2, Singles3, black
 
 
 @kernel
@@ -14,45 +15,47 @@ def plain_terms(
     sig: float,
     y: float,
     dt: float,
+    final_strike: float,
     years_left: In,
     strikes: In,
-    final_strike: float,
+    moneyness: In,
     walk: Singles2,
     prices: Singles2,
     start: int,
     out: Singles3,
 ) -> None:
-    """The gain is the payoff less the European value, so the paths carry only the premium."""
+    """The gain is the payoff less the European value, so the paths carry only the premium.
+
+    `moneyness` is the logarithm of the forward over the strike, on each date, for a walk at 0.
+    """
     count, side, cash = prices.shape[1], np.float32(sign), np.float32(final_strike)
     european = np.empty(prices.shape, np.float32)
     for date in range(prices.shape[0]):
         carry = np.float32(math.exp(-y * years_left[date]))
-        width = np.float32(sig * math.sqrt(years_left[date]))
-        spot, value = prices[date], european[date]
+        width = max(sig * math.sqrt(years_left[date]), 1e-30)
+        centre = np.float32(moneyness[date] / width + width / 2)
+        slope = np.float32(sig * math.sqrt(dt) / width)
+        spot, position, value = prices[date], walk[date], european[date]
         for i in range(count):
-            value[i] = black(side, spot[i] * carry, cash, width)
+            d1 = centre + slope * position[i]
+            value[i] = black(side, spot[i] * carry, cash, d1, np.float32(width))
     growth = np.float32(math.exp(-y * dt))
     for date in range(prices.shape[0] - 1):
         strike, rows = np.float32(strikes[date]), out[date]
         bend = np.float32(sig * dt / math.sqrt(max(years_left[date], dt)))
         spot, value, position = prices[date], european[date], walk[date]
         next_spot, next_value, next_position = prices[date + 1], european[date + 1], walk[date + 1]
-        gain, level, slope, curve = (
-            rows[0, start:],
-            rows[1, start:],
-            rows[2, start:],
-            rows[3, start:],
-        )
+        gain, one, level, log = rows[0, start:], rows[1, start:], rows[2, start:], rows[3, start:]
         delta, option, gamma = rows[4, start:], rows[5, start:], rows[6, start:]
         # One loop with this many arrays would not vectorise.
         for i in range(count):
-            gain[i] = side * (spot[i] - strike) - value[i]
-            level[i] = ONE
+            gain[i] = side * (spot[i] - strike) - larger(value[i], ZERO)
+            one[i] = ONE
         for i in range(count):
-            slope[i] = spot[i]
-            curve[i] = log(spot[i])
-        for i in range(count):
+            level[i] = spot[i]
             delta[i] = next_spot[i] - growth * spot[i]
+        for i in range(count):
+            log[i] = position[i]
         for i in range(count):
             option[i] = next_value[i] - value[i]
         for i in range(count):

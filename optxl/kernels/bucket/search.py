@@ -10,19 +10,29 @@ from optxl.kernels.intrinsics import select
 from optxl.kernels.jit import array, inline, kernel
 
 Keys = Annotated[NDArray[np.int32], array(types.int32, 2, writable=True)]
+Longs = Annotated[NDArray[np.int64], array(types.int64, writable=True)]
 Cuts = Annotated[NDArray[np.int64], array(types.int64, 2, writable=True)]
 InnerCuts = Annotated[NDArray[np.int32], array(types.int32, 3, writable=True)]
 Buckets = Annotated[NDArray[np.uint16], array(types.uint16, 2, writable=True)]
+
+_BINS = 8192
+_LARGEST_KEY = 2**31 - 1
+
+
+@inline
+def _shift(extent: int, cells: int) -> int:
+    """The fewest bits to drop from 0 to `extent` so that all fall within `cells`."""
+    shift = 0
+    while extent >> shift >= cells:
+        shift += 1
+    return shift
 
 
 @inline
 def _grid(cuts: NDArray[np.int64], cells: int) -> tuple[int, int]:
     """The lowest key and the shift that spread a date's cuts over the cells of its guide."""
     lowest, highest = cuts[0] >> 32, cuts[max(cuts.size - 2, 0)] >> 32
-    shift = 0
-    while (highest - lowest) >> shift >= cells:
-        shift += 1
-    return lowest, shift
+    return lowest, _shift(highest - lowest, cells)
 
 
 @inline
@@ -33,6 +43,52 @@ def _bisect(cuts: NDArray[np.int64], low: int, count: int, key: int) -> int:
         low += select(key > cuts[np.uint64(low + half - 1)], half, 0)
         count -= half
     return low
+
+
+@inline
+def _pair(major: int, minor: int) -> np.int64:
+    return (np.int64(major) << 32) + minor
+
+
+@kernel
+def join(first: Keys, second: Keys, start: int, out: Cuts) -> None:
+    """One key that sorts by the first and then by the second."""
+    for date in range(first.shape[0]):
+        major, minor, joined = first[date], second[date], out[date, start:]
+        for i in range(major.size):
+            joined[i] = _pair(major[i], minor[i])
+
+
+@kernel
+def shortlist(keys: Longs, ranks: Longs) -> int:
+    """Move to the front the few keys that might have these rising ranks, and return their count.
+
+    `ranks` become ranks among those few, which take far less time to sort than all the keys.
+    """
+    lowest = highest = np.int32(keys[0] >> 32)
+    for i in range(keys.size):
+        major = np.int32(keys[i] >> 32)
+        lowest, highest = min(lowest, major), max(highest, major)
+    shift = 32 + _shift(np.int64(highest) - lowest, _BINS - 1)
+    base = (np.int64(lowest) << 32) >> shift
+    bins = np.zeros(_BINS, np.int32)
+    for i in range(keys.size):
+        bins[np.uint64((keys[i] >> shift) - base)] += 1
+    seen = dropped = wanted = 0
+    for at in range(_BINS):
+        count, first = bins[at], wanted
+        seen += count
+        while wanted < ranks.size and ranks[wanted] < seen:
+            ranks[wanted] -= dropped
+            wanted += 1
+        bins[at] = wanted > first
+        dropped += 0 if wanted > first else count
+    kept = 0
+    for i in range(keys.size):
+        key = keys[i]
+        keys[np.uint64(kept)] = key
+        kept += bins[np.uint64((key >> shift) - base)]
+    return kept
 
 
 @kernel
@@ -58,10 +114,13 @@ def locate(
         edges, guide, found = cuts[date], guides[date], out[date, start:]
         major, minor = first[date], second[date]
         lowest, shift = _grid(edges, guide.size)
+        # All in 32 bits, which vectorises twice as wide.
+        low, high = np.int32(lowest), np.int32(min(lowest + (last_cell << shift), _LARGEST_KEY))
         for i in range(major.size):
-            found[i] = min(max((np.int64(major[i]) - lowest) >> shift, 0), last_cell)
+            offset = np.uint32(min(max(major[i], low), high) - low)
+            found[i] = offset >> np.uint32(shift & 31)
         for i in range(major.size):
-            key = (np.int64(major[i]) << 32) + minor[i]
+            key = _pair(major[i], minor[i])
             bucket = np.int64(guide[found[i]])
             bucket += key > edges[bucket]
             if key > edges[bucket]:

@@ -86,25 +86,25 @@ def _steps_left(scene: Scene) -> Any:
 
 
 def barrier_terms(scene: Scene) -> Terms:
+    """One-step options struck at the barrier and just inside it follow the value's sharp turn."""
     contract, step, sign = scene.contract, _step(scene), scene.contract.payoff.sign
     european, alive = _european(scene)[:, 0], scene[Statistic.ALIVE]
-    gaps = scene.by_date(contract.barrier_gaps)[1:]
     # The next shock knocks a path out if it goes this far towards the barrier.
-    room = _deviations(gaps - sign * step.width * scene.walk[:-1, 0], step.width)
-    chance, edge, knocked = _apply(single.probabilities, -room), _density(room), 1 - alive[1:]
-    loss = np.abs(
-        step.forward * np.exp(np.minimum(sign * step.width * room, 10)) - scene.strikes[1:]
-    )
-    curves = [1, step.spot, np.log(step.spot), european[:-1], chance, edge]
-    hedges = [
-        step.delta,
-        step.gamma,
-        np.diff(european, axis=0),
-        step.delta * scene.walk[:-1, 0] / math.sqrt(contract.steps),
-        loss * (knocked - chance),
-        step.width * step.spot * (knocked * (sign * step.shock - room) - edge + room * chance),
+    gaps = scene.by_date(contract.barrier_gaps)[1:] - sign * step.width * scene.walk[:-1, 0]
+    chance = _apply(single.probabilities, -_deviations(gaps, step.width))
+    barrier, strike = scene.by_date(contract.in_units(contract.barrier))[1:], scene.strikes[1:]
+    inside = [barrier * math.exp(-sign * min(share * step.width, 5)) for share in (0.6, 1.5)]
+    strikes = [strike, barrier, *inside]
+    means = [_option(sign, step.forward, level, step.width) for level in strikes]
+    later, loss = scene[Statistic.SPOT][1:], np.minimum(np.abs(barrier - strike), 1e6)
+    curves = [1, step.spot, scene.walk[:-1, 0], european[:-1], chance, *means[1:]]
+    hedges = [step.delta, step.gamma, np.diff(european, axis=0), loss * (1 - alive[1:] - chance)]
+    hedges += [
+        np.maximum(sign * (later - level), 0) - mean
+        for level, mean in zip(strikes, means, strict=True)
     ]
-    return Terms(0, *([alive[:-1] * term for term in terms] for terms in (curves, hedges)))
+    floor = means[0] - means[1] - loss * chance
+    return Terms(floor, *([alive[:-1] * term for term in terms] for terms in (curves, hedges)))
 
 
 def lookback_terms(scene: Scene) -> Terms:
@@ -205,7 +205,7 @@ def rainbow_terms(scene: Scene) -> Terms:
 
 
 PLAIN = Basis(3, None, 4e-8)
-BARRIER = Basis(6, barrier_terms, 1.2e-7)
+BARRIER = Basis(8, barrier_terms, 1.2e-7)
 LOOKBACK = Basis(6, lookback_terms, 1e-7)
 ASIAN = Basis(6, asian_terms, 1.5e-7)
 RAINBOW = Basis(8, rainbow_terms, 1.5e-7)

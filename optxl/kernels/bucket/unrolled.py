@@ -42,7 +42,7 @@ def column(typing: Any, rows: Any, at: Any, stride: Any, like: Any) -> Any:
 @intrinsic
 def dot(typing: Any, weights: Any, at: Any, terms: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        slots = _slots(context, builder, weights, *arguments[:2], len(terms))
+        slots = _slots(context, builder, weights, arguments[0], arguments[1], len(terms))
         total = None
         for slot, term in zip(slots, cgutils.unpack_tuple(builder, arguments[2]), strict=True):
             product = builder.fmul(builder.load(slot), term, flags=_FUSED)
@@ -57,7 +57,7 @@ def add_scaled(typing: Any, sums: Any, at: Any, terms: Any, scale: Any) -> Any:
     """sums[at + n] += scale terms[n]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        slots = _slots(context, builder, sums, *arguments[:2], len(terms))
+        slots = _slots(context, builder, sums, arguments[0], arguments[1], len(terms))
         for slot, term in zip(slots, cgutils.unpack_tuple(builder, arguments[2]), strict=True):
             _add_product(builder, slot, term, arguments[3])
 
@@ -71,7 +71,7 @@ def add_products(typing: Any, sums: Any, at: Any, terms: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = cgutils.unpack_tuple(builder, arguments[2])
         pairs = [(a, b) for row, a in enumerate(values) for b in values[: row + 1]]
-        slots = _slots(context, builder, sums, *arguments[:2], len(pairs))
+        slots = _slots(context, builder, sums, arguments[0], arguments[1], len(pairs))
         for slot, pair in zip(slots, pairs, strict=True):
             _add_product(builder, slot, *pair)
 

@@ -54,6 +54,10 @@ def integrate(steps_left: In, heading: Ints, knots: Singles2, walk: Singles2) ->
         pull = np.float32(1.0 / steps_left[step])
         spread = np.float32(np.sqrt(1.0 - 1.0 / steps_left[step]))
         now, later = walk[step], walk[step + 1]
-        knot = knots[heading[step]] if pull else now
-        for i in range(now.size):
-            later[i] = now[i] + (pull * (knot[i] - now[i]) + spread * later[i])
+        if pull:
+            knot = knots[heading[step]]
+            for i in range(now.size):
+                later[i] = now[i] + (pull * (knot[i] - now[i]) + spread * later[i])
+        else:
+            for i in range(now.size):
+                later[i] += now[i]

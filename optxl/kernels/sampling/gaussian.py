@@ -22,8 +22,7 @@ _RADIANS, _UNIT = np.float32(math.pi * 2.0**-32), np.float32(2.0**-31)
 
 
 @inline
-def _bits(key: np.uint64, place: int) -> np.uint64:
-    bits = key + np.uint64(place) * _GOLDEN
+def _scramble(bits: np.uint64) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * _MIX_1
     bits = (bits ^ (bits >> np.uint64(27))) * _MIX_2
     return bits ^ (bits >> np.uint64(31))
@@ -38,9 +37,11 @@ def fill(key: int, first_row: int, first_column: int, out: Singles2) -> None:
     halves = words.view(np.int32)
     lengths, angles = halves[:pairs], halves[pairs:]
     for row in range(out.shape[0]):
-        row_key = _bits(np.uint64(key), first_row + row)
+        counter = _scramble(np.uint64(key) + np.uint64(first_row + row) * _GOLDEN)
+        counter += np.uint64(first_column) * _GOLDEN
         for i in range(pairs):
-            words[i] = _bits(row_key, first_column + i)
+            counter += _GOLDEN
+            words[i] = _scramble(counter)
         left, right = out[row], out[row, count - pairs :]
         for i in range(pairs):
             uniform = (np.float32(np.int32(lengths[i] & 0x7FFFFFFF)) + HALF) * _UNIT

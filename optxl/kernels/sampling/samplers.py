@@ -47,7 +47,7 @@ class Random:
         return Position(np.zeros((self.assets, len(paths)), np.float32))
 
     def walk(self, paths: range, dates: range, position: Position) -> tuple[Singles3, Position]:
-        """The walks on `dates` and on the next date, by date, asset and path; and where they end."""
+        """The walks on `dates` and the next date, by date, asset and path; and where they end."""
         walk = np.empty((len(dates) + 1, self.assets, len(paths)), np.float32)
         walk[0] = position.walk
         generator = self._draw(paths, dates, position.generator, walk[1:].reshape(-1, len(paths)))
