@@ -128,7 +128,7 @@ _declare = functools.partial(declare, MONTE_CARLO, cost=_seconds, broadcasts=Fal
 
 
 @_declare(
-    ('=ROUND(BucketMC("call",50,50,1,0.2,0.1,0.1,40),3)', 3.697),
+    ('=BucketMC("put",50,50,1,0.2,0.1,0,4,5000)', 2.286),
     pricer=Pricer(deterministic=False, adjust_bumps=_widen_bumps),
 )
 def BucketMC(
@@ -159,7 +159,7 @@ def BucketMC(
 
 
 @_declare(
-    ('=ROUND(INDEX(BucketMCStats("call",50,50,1,0.2,0.1,0.1,40),1,1),3)', 3.697),
+    ('=INDEX(BucketMCStats("put",50,50,1,0.2,0.1,0,4,5000),1,3)', 2.286),
     columns=STATS,
     unsolved=Unsolved("Model", "has one stage, and so no stage 3", NA),
 )

@@ -23,8 +23,9 @@ Table = Annotated[NDArray[np.float64], array(types.float64, 3, writable=True)]
 
 # Only the lengths of these matter: each loop is compiled once for each.
 _THREE, _SIX, _EIGHT = (0,) * 3, (0,) * 6, (0,) * 8
-# A term that the earlier ones explain this closely is left out: the rest of it is rounding.
-_DEPENDENT = 1e-12
+# Curves are nearly parallel within a bucket. These two slight ridges, one relative to the curve and
+# one to the hedges' ridge, keep the fit from leaning on differences that are only rounding.
+_ROUNDING, _CURVE_RIDGE = 1e-11, 1e-4
 _PATHS_A_TERM = 4
 
 
@@ -62,9 +63,9 @@ def _solve(sums: Any, ridge: float, prior: Any, weights: Any) -> None:
     fitted = size if usable >= size else min(max(usable, 1), size // 2)
     for row in range(size):
         at = 1 + row * (row + 1) // 2
-        if row >= size // 2:
-            sums[at + row] += ridge
-            weights[row] += ridge * prior[row]
+        hedge = row >= size // 2
+        sums[at + row] += _ROUNDING * sums[at + row] + ridge * (1.0 if hedge else _CURVE_RIDGE)
+        weights[row] += ridge * prior[row] if hedge else 0.0
         pivot = sums[at + row]
         for col in range(row):
             other = 1 + col * (col + 1) // 2
@@ -75,8 +76,7 @@ def _solve(sums: Any, ridge: float, prior: Any, weights: Any) -> None:
             pivot -= factor * sums[at + col]
             weights[row] -= factor * weights[col]
             sums[at + col] = factor
-        kept = row < fitted and pivot > _DEPENDENT * sums[at + row]
-        sums[at + row] = 1.0 / pivot if kept else 0.0
+        sums[at + row] = 1.0 / pivot if row < fitted and pivot > 0.0 else 0.0
     for row in range(size - 1, -1, -1):
         weights[row] *= sums[1 + row * (row + 3) // 2]
         for later in range(row + 1, size):
