@@ -8,7 +8,7 @@ small correlations. Either way two short Gauss rules do the work. Verified again
 
 import math
 
-from optxl.kernels.elementary import TINY, exp_negative, larger, smaller
+from optxl.kernels.elementary import LOG2_E, TINY, exp2, larger, smaller
 from optxl.kernels.intrinsics import select
 from optxl.kernels.jit import In, Out, helper, inline, kernel
 from optxl.kernels.normal import from_tail, mills, pdf
@@ -20,6 +20,7 @@ _WEIGHTS = (0.4179591836734694, 0.3818300505051189, 0.27970539148927664, 0.12948
 _STRONG = 0.67
 # Where one integral is split between the two rules. The far part is nearer a pole, so is shorter.
 _SPLIT = 0.53
+_LEAST_EXPONENT = -1021.0
 _CERTAIN = 40.0  # N(-40) is 0 in double precision
 
 
@@ -27,9 +28,8 @@ _CERTAIN = 40.0  # N(-40) is 0 in double precision
 def _integrand(t: float, squares: float, product: float) -> float:
     """pi times dM/dt, where rho = 2t / (1 + t^2), a substitution that leaves no square root."""
     plus, minus = 1.0 + t * t, 1.0 - t * t
-    inverse = 1.0 / (plus * (minus * minus))
-    exponent = (product * t - squares * plus) * (plus * plus) * inverse
-    return exp_negative(exponent) * (inverse * (minus * minus))
+    exponent = (product * t - squares * plus) * plus / (minus * minus)
+    return exp2(larger(exponent, _LEAST_EXPONENT)) / plus
 
 
 @inline
@@ -41,7 +41,7 @@ def _mirrored(centre: float, offset: float, squares: float, product: float) -> f
 @inline
 def _integral(a: float, b: float, start: float, end: float) -> float:
     """The change in M(a, b, rho) as t goes from `start` to `end`."""
-    squares, product = 0.5 * (a * a + b * b), 2.0 * a * b
+    squares, product = 0.5 * LOG2_E * (a * a + b * b), 2.0 * LOG2_E * a * b
     centre, half = 0.5 * (start + end), 0.5 * (end - start)
     total = _WEIGHTS[0] * _integrand(centre, squares, product)
     total += _WEIGHTS[1] * _mirrored(centre, half * _NODES[1], squares, product)

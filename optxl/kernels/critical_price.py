@@ -36,7 +36,7 @@ _CLOSE = 5e-4
 _MOST_ROUNDS = 200
 
 # The work table has one row of this length for each field, so the compiler sees that none overlap.
-_BLOCK = 128
+_BLOCK = 256
 _INCOME, _INTEREST, _DRIFT, _WIDTH, _SHARE, _REST, _ROOT, _LOW, _HIGH, _STEP, _PLACE, _END = range(
     0, 12 * _BLOCK, _BLOCK
 )
