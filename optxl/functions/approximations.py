@@ -99,7 +99,7 @@ def BAWAmericanApprox(
 ) -> Column:
     """Barone-Adesi-Whaley approximation to the price of an American option.
 
-    On a strike of 100 its error reaches 0.2 at one year and 2 at five: AmericanOption gives the
+    On a strike of 100 its error reaches 0.3 at one year and 3 at five: AmericanOption gives the
     true price. Where negative rates break the approximation (a call with r < y <= 0, or a put with
     y < r <= 0), this function gives the true price too.
     """

@@ -1,0 +1,83 @@
+"""Implied volatility, and how the Positions workbook scales."""
+
+import numpy as np
+from bench_european import contracts
+from bench_formulas import optional, pybaw_terms
+from harness import Figure, best_times, compare, duration, on_threads
+
+import optxl
+from optxl.books.catalog import shipped
+from optxl.hosts.headless.workbook import Workbook
+
+QUOTES = 200_000
+SEARCHES = 20_000
+
+
+def round_trip(found, sig, vega):
+    return f"{abs(found - sig)[vega > 1e-3].max():.0e} in sig"
+
+
+def european():
+    """Calls on one forward, the only kind of array that lbriv takes, undiscounted in advance."""
+    _, _, K, T, sig, r, _ = contracts(QUOTES)
+    quotes = optxl.GBSOption("C", 100, K, T, sig, r, r)
+    undiscounted = quotes * np.exp(r * T)
+    peers = {}
+    if lbriv := optional("lbriv"):
+        peers["lbriv"] = lambda: lbriv.vectorized_implied_vol_strikes(undiscounted, 100.0, K, 1)
+    if pyvolr := optional("pyvolr.bs"):
+        peers["pyvolr"] = lambda: pyvolr.implied_vol(
+            quotes, "c", 100, K, T, r, r, on_error="ignore"
+        )
+
+    def ours():
+        return optxl.GBSImpliedVol("C", quotes, 100, K, T, r, r)
+
+    if peers:
+        error = round_trip(ours(), sig, optxl.GBSVega(100, K, T, sig, r, r))
+        yield compare("GBSImpliedVol", ours, peers, error=error, units=QUOTES, target=3)
+
+
+def american():
+    flags, S, K, T, sig, r, y = columns = contracts(SEARCHES)
+    quotes = optxl.BAWAmericanApprox(flags, S, K, T, r, y, sig)
+    vega = (quotes - optxl.BAWAmericanApprox(flags, S, K, T, r, y, sig - 1e-6)) / 1e-6
+    *terms, _, letters = pybaw_terms(*columns)
+
+    def search():
+        return optxl.ImpliedVol("BAWAmericanApprox", quotes, flags, S, K, T, r, y, 0.3)
+
+    if pybaw := optional("pybaw"):
+        peers = {"pybaw": lambda: pybaw.vectorized_baw_implied_vol(quotes, *terms, letters)}
+        error = round_trip(search(), sig, vega)
+        yield compare("ImpliedVol of BAW", search, peers, error=error, units=SEARCHES)
+    true = optxl.AmericanOption(*columns)
+    searching, pricing = best_times(
+        on_threads(1, lambda: optxl.ImpliedVol("AmericanOption", true, flags, S, K, T, 0, r, y)),
+        on_threads(1, lambda: optxl.AmericanOption(*columns)),
+    )
+    yield Figure("ImpliedVol of AmericanOption, against one price", f"{searching / pricing:.1f}×")
+
+
+def positions(count):
+    """Calculate for a list that is half American, with one quote in fifty out of bounds."""
+    flags, S, K, T, sig, r, y = contracts(count)
+    days, styles = np.ceil(365 * T), np.resize(["E", "A"], count)
+    terms = flags, S, K, days / 365, sig, r, y
+    quotes = np.where(styles == "A", optxl.AmericanOption(*terms), optxl.GBSOption(*terms))
+    quotes[::49] = 1000
+    book = Workbook.open(shipped("Positions"))
+    columns = flags, styles, S, K, book.get("B3") + days, r, y, quotes
+    lines = zip(*(column.tolist() for column in columns), strict=True)
+    book.set("A23", [["X", 1.0, 100.0, *line, None] for line in lines])
+    return on_threads(1, book.press)
+
+
+def measure():
+    yield from european()
+    yield from american()
+    short, long = best_times(positions(1000), positions(10_000))
+    measured = f"{long / short:.1f}× ({duration(long)})"
+    yield Figure(
+        "Positions, 10,000 lines against 1,000", measured, "at most 12×", long <= 12 * short
+    )
