@@ -69,6 +69,7 @@ def _parts(interpreter: str) -> dict[str, str]:
         "Jobs.xcu": _fill("Jobs.xcu", events="\n".join(events)),
         "Events.xcu": _fill("Events.xcu"),
         "Optxl/script.xlb": _fill("script.xlb"),
+        "Optxl/dialog.xlb": _fill("dialog.xlb"),
         "Optxl/Guard.xba": _fill("Guard.xba"),
         "services.py": sources["services.py"],
         f"{_PACKAGE}/{names.SETTINGS}": json.dumps(settings, indent=1),
