@@ -265,13 +265,14 @@ def install(record: Record, source: str) -> None:
     record.working = new.name
     record.save()
     command, workbooks = place_command(record, new), place_workbooks(record, new)
-    record.place(Path(__file__), record.home / "install_addin.py")
+    kept_copy = record.home / "install_addin.py"
+    record.place(Path(__file__), kept_copy)
     if registered:  # otherwise a spreadsheet may still be using an older one
         record.drop_environments([name for name in record.environments if name != new.name])
     say(f"\nBook1, calculated by the installed package:\n{sheet}")
     say(f"Example workbooks  {workbooks}")
     say(f"Command line       {command} --help")
-    say(f'To uninstall       python "{record.home / "install_addin.py"}" --uninstall')
+    say(f'To uninstall       {Path(sys.executable).stem} "{kept_copy}" --uninstall')
     if not registered:
         raise Failure(f"see FAILED above. Apply its remedy, then run: {command} install")
 

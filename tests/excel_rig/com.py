@@ -115,6 +115,7 @@ def import_xlwings_as_on_windows():
             setattr(sys.modules[parent], child, module)
     types, client = sys.modules["pywintypes"], sys.modules["win32com.client"]
     types.TimeType, types.IID, types.com_error = datetime.datetime, str, ComError
+    types.error = ComError
     client.CDispatch = client.DispatchBaseClass = Dispatch
     sys.modules["win32com.server.util"].unwrap.side_effect = ValueError("not a Python object")
     sys.modules["win32process"].GetWindowThreadProcessId = lambda window: (1, 1)

@@ -35,7 +35,7 @@ def calculate(cell: Any) -> str:
 def latest_errors() -> str:
     """The reasons behind the latest error values, newest first."""
     reasons = list(dict.fromkeys(entry.message for entry in list(errors.log)))[:_MOST_ERRORS]
-    return "\n\n".join(reasons)[:_LONGEST_MESSAGE] or "There has been no error since Excel started."
+    return "\n\n".join(reasons)[:_LONGEST_MESSAGE] or "No function has refused an input yet."
 
 
 def _calculate_on_mac(book: str, sheet: str) -> str:

@@ -148,7 +148,7 @@ def test_a_python_that_ended_is_started_again(excel):
 
 
 def test_show_errors_asks_the_python_that_the_formulas_use(excel):
-    assert "no error" in excel.click("optxlShowErrors")[0]
+    assert "No function" in excel.click("optxlShowErrors")[0]
     excel.call("GBSOption", "C", 100.0, 100.0, 1.0, 30.0, 0.08, 0.02)
     assert excel.click("optxlShowErrors")[0].startswith("GBSOption: sig = 30")
     assert len(excel.logged("Start")) == 1

@@ -86,7 +86,7 @@ Private Function TryPython(ByVal moduleName As String, ByVal functionName As Str
 failed:
     startFailed = (pythonServer Is Nothing)
     lastFailure = "Python " & IIf(startFailed, "did not start", "failed") & _
-        ". Run ""optxl doctor"" in a terminal." & vbLf & Left(Err.Description, 400)
+        ". Run ""optxl doctor"" in a terminal, then press Ctrl+Alt+F9." & vbLf & Left(Err.Description, 400)
     Set pythonServer = Nothing
 End Function
 

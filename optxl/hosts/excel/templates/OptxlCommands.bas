@@ -24,7 +24,7 @@ Public Sub OptxlShowErrors()
     If Not AskPython(BUTTONS_MODULE, "latest_errors", Array(), answer) Then
         Tell TakeFailure()
     ElseIf failure <> "" Then
-        Tell failure & vbLf & vbLf & "Python answers now. Ctrl+Alt+F9 calculates every formula again."
+        Tell "Earlier: " & failure & vbLf & vbLf & answer
     Else
         Tell CStr(answer)
     End If
