@@ -25,6 +25,7 @@ from optxl.hosts.excel.addin import FILE_NAME
 from optxl.hosts.excel.bridge import xw
 from optxl.hosts.excel.sheets import ExcelSheet
 
+_EXAMPLE_ROUNDING = 5e-4  # the examples give their values to three decimals or more
 _MAC_SECONDS = 120  # there, the macro returns before Python has started
 
 
@@ -52,7 +53,9 @@ def formula_faults(app: Any) -> Iterator[str]:
     for formula, expected in [*examples, ("=ERROR.TYPE(NorCdf(0,1))", 3)]:
         sheet.range("A1").formula = formula
         shown = ExcelSheet(sheet).read(Area(0, 0))[0][0]
-        if not _same(str(shown).upper() if isinstance(shown, bool) else shown, expected, 1e-4):
+        if not _same(
+            str(shown).upper() if isinstance(shown, bool) else shown, expected, _EXAMPLE_ROUNDING
+        ):
             yield f"{formula} shows {shown}, not {expected}"
 
 
