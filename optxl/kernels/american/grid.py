@@ -26,7 +26,7 @@ from optxl.kernels.american.stages import (
     Option,
     lay_out,
 )
-from optxl.kernels.elementary import exp, exp_moderate, larger, log, log_ratio, smaller
+from optxl.kernels.elementary import exp, exp_moderate, expm1, larger, log, log_ratio, smaller
 from optxl.kernels.intrinsics import select
 from optxl.kernels.jit import In, Out, Out2, helper, inline, kernel
 
@@ -84,7 +84,10 @@ def _add_positive_part(values: Out, excess: Out, factor: float) -> None:
             bend = larger(smaller(bend, rise), -rise)
             f = excess[inside] / rise  # from the kink to the node inside, in spacings
             f -= 0.5 * f * (1.0 - f) * bend / rise
-            slope, cubic = rise - bend * (f - 0.5), f * (f - 0.5) * (f - 1.0)
+            # From central differences, so that nothing jumps when the kink passes a node.
+            slope = 0.5 * (1.0 - f) * (excess[2 * inside - outside] - excess[outside])
+            slope += 0.5 * f * (excess[inside] - excess[2 * outside - inside])
+            cubic = f * (f - 0.5) * (f - 1.0)
             mass = slope * (f * (f - 1.0) + 1 / 6) / 2.0 + bend * cubic / 6.0
             values[inside] += factor * (mass * (1.0 - f) + slope * cubic / 3.0)
             values[outside] += factor * (mass * f - slope * cubic / 3.0)
@@ -167,6 +170,12 @@ def _open(
 
 
 @inline
+def _slides(slide: float, steps: int) -> float:
+    """By how many whole spacings the grid has been set back, to stay over the likely range."""
+    return np.floor(steps * slide + 0.5)
+
+
+@inline
 def _step(
     old: Out,
     new: Out,
@@ -204,29 +213,26 @@ def _roll_back(
     origin = _open(option, later, end, dt, plan[DIVIDEND, stage], owed, layer)
 
     variance = option.sig**2 * dt / spacing**2
-    slides = variance > 0.3
-    slide = 1.0 / SLIDE if slides else 0.0
+    slide = 1.0 / SLIDE if variance > 0.3 else 0.0  # nodes that were moved apart cannot slide
     up, down = 0.5 * (variance + slide * slide + slide), 0.5 * (variance + slide * slide - slide)
     level, discount = 1.0 - up - down, exp_moderate(-option.r * dt)
     weights = discount * down, discount * level, discount * up
     # The nodes move so that the forward price is exact.
-    move = (option.r - option.y) * dt
-    move -= log(level + up * _bounded_exp(spacing) + down * _bounded_exp(-spacing))
+    move = (option.r - option.y) * dt - math.log1p(up * expm1(spacing) + down * expm1(-spacing))
     interest = (option.r if option.sign < 0.0 else option.y) * dt
     middle = 0.5 * count * spacing
     cash, asset = np.empty(steps), np.empty(steps)
     for step in range(steps):
-        z = origin + middle - step * move - slides * ((step + SLIDE // 2) // SLIDE) * spacing
+        z = origin + middle - step * move - _slides(slide, step) * spacing
         cash[step], asset[step] = _payoff(option, owed - (step + 1) * interest, z)
     for j in range(count):
         powers[j] = _bounded_exp(j * spacing - middle)
         old[j] = larger(old[j], cash[0] - asset[0] * powers[j])
     for step in range(1, steps):
-        slid = int(slides and step % SLIDE == SLIDE // 2)
-        origin -= move + slid * spacing
+        slid = int(_slides(slide, step) - _slides(slide, step - 1))
         _step(old, new, powers, slid, weights, cash[step], asset[step])
         old, new = new, old
-    return Layer(origin, spacing, old)
+    return Layer(origin - (steps - 1) * move - _slides(slide, steps - 1) * spacing, spacing, old)
 
 
 @helper
