@@ -25,6 +25,15 @@ def span_nodes(arguments: Arguments, bumps: dict[str, Bump]) -> None:
         bumps[name].size = np.maximum(bumps[name].size, size)
 
 
+def _span_cells(arguments: Arguments, bumps: dict[str, Bump]) -> None:
+    """An American price ripples in its seventh digit as the exercise boundary crosses the grid."""
+    sig, root = arguments["sig"], np.sqrt(arguments["T"])
+    rate = np.fmin(0.002 * sig / root, 0.001)
+    spot = arguments["S"] * np.minimum(0.03 * sig * root, 0.01)
+    for name, size in (("S", spot), ("r", rate), ("y", rate)):
+        bumps[name].size = np.maximum(bumps[name].size, size)
+
+
 def _clear_of_triggers(arguments: Arguments, bump: Bump, watched_now: Column | bool) -> None:
     """The price has a kink or a jump at a trigger that is watched now: stay on the spot's side."""
     S, triggers = arguments["S"], np.sort(arguments["Triggers"])
@@ -51,6 +60,8 @@ def trinomial_bumps(arguments: Arguments, bumps: dict[str, Bump]) -> None:
     times = arguments["Times"]
     soonest = times[times > 0].min(initial=np.inf)
     if arguments["Method"] == "accurate":
+        if arguments["Style"] == "A":
+            _span_cells(arguments, bumps)
         _within_turn(arguments, bumps["S"], soonest)
     else:
         span_nodes(arguments, bumps)

@@ -1,7 +1,7 @@
 """The default method: quadrature for a European option, finite differences for an American."""
 
 from optxl.kernels.elementary import larger
-from optxl.kernels.jit import In, Out, helper, kernel
+from optxl.kernels.jit import In, Out, kernel
 from optxl.kernels.reset.contract import (
     CERTAIN,
     Contract,
@@ -16,18 +16,6 @@ from optxl.kernels.reset.quadrature import european_value
 
 # The most standard deviations that the forward may travel on a grid, whose work is their cube.
 MOST_TRAVEL = 60.0
-
-
-@helper
-def _american(contract: Contract) -> float:
-    """With less volatility than a grid can hold, interpolate in the variance towards none."""
-    market = contract.market
-    width = larger(market.width, abs(market.carry - market.discount) / MOST_TRAVEL)
-    value = american_value(Contract(market_of(width, market.discount, market.carry), *contract[1:]))
-    if width == market.width:
-        return value
-    certain = certain_value(contract, True)
-    return certain + (value - certain) * (market.width / width) ** 2
 
 
 @kernel
@@ -50,10 +38,14 @@ def prices(
         contract = normalise(
             sign[i], S[i], K[i], T[i], sig[i], r[i], y[i], triggers, new_strikes, times, window
         )
-        if contract.market.width < CERTAIN:
-            value = certain_value(contract, american)
-        else:
+        market = contract.market
+        value = certain = certain_value(contract, american)
+        if market.width >= CERTAIN:
             value = european_value(contract)
-            if american and may_exercise_early(contract.market):
-                value = larger(_american(contract), value)
+            if american and may_exercise_early(market):
+                # With less volatility than a grid can hold, interpolate in the variance.
+                width = larger(market.width, abs(market.carry - market.discount) / MOST_TRAVEL)
+                held = Contract(market_of(width, market.discount, market.carry), *contract[1:])
+                weight = (market.width / width) ** 2
+                value = larger(weight * american_value(held) + (1.0 - weight) * certain, value)
         out[i] = within_bounds(contract, american, value)

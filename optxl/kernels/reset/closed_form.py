@@ -59,16 +59,17 @@ def prices(
     out: Out,
 ) -> None:
     spot, value = np.zeros(1), np.empty(1)
+    no, first = np.bool_(False), np.int64(0)  # numba would compile a callee again for a literal
     for i in range(out.size):
         date = time[i : i + 1]
         contract = normalise(
-            sign[i], S[i], K[i], T[i], sig[i], r[i], y[i], triggers, new_strikes, date, False
+            sign[i], S[i], K[i], T[i], sig[i], r[i], y[i], triggers, new_strikes, date, no
         )
         if contract.market.width < CERTAIN:
-            out[i] = certain_value(contract, False)
+            out[i] = certain_value(contract, no)
             continue
         value[0] = 0.0
         add_plain_values(contract.market, contract.sizes[0], contract.strikes[0], 1.0, spot, value)
         for wait in contract.times:
-            add_reset_values(contract, 0, wait, 1.0, spot, value)
-        out[i] = within_bounds(contract, False, value[0])
+            add_reset_values(contract, first, wait, 1.0, spot, value)
+        out[i] = within_bounds(contract, no, value[0])

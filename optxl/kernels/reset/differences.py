@@ -18,6 +18,7 @@ from optxl.kernels.reset.mesh import coarsest_nodes, coarsest_steps, halved, nea
 _STAGE = 1 - math.sqrt(0.5)
 _AGREEMENT = 4e-5  # relative; the later extrapolation is several times as close to the truth
 _SMALLEST_PRICE = 1e-9  # of the size; below it the agreement is absolute
+_TRACE = 1e-100  # keeps the tails clear of subnormal numbers, which are slow
 _MOST_HALVINGS = 6
 _MOST_WORK = 2e7  # nodes times steps times layers, for a grid beyond the third
 
@@ -60,7 +61,7 @@ def _roll_back(
         # Two Euler steps come first: the second stage would overshoot beside a jump.
         dt, reach = (0.5 * dt, 1.0) if step == 1 else (_STAGE * dt, 1.0 / _STAGE - 1.0)
         if banded:
-            factorise(rates, market.discount, dt, top, 0, falling)
+            factorise(rates, market.discount, dt, top, np.int64(0), falling)
         for state in range(values.shape[0] - 1, -1, -1):
             walled = state < edges.size
             first = edges[state] if walled else 0
@@ -101,7 +102,8 @@ def _grid_value(contract: Contract, x: Out, halvings: int) -> tuple[float, float
     for state in range(states):
         size, strike = contract.sizes[state], contract.strikes[state]
         for i in range(x.size):
-            values[state, i] = floors[state, i] = size * payoff(x[i] - strike)
+            floors[state, i] = size * payoff(x[i] - strike)
+            values[state, i] = floors[state, i] + size * _TRACE
     rates = jump_rates(contract.market, x)
 
     work, end = 0.0, 1.0

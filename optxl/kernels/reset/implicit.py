@@ -85,11 +85,13 @@ def sweep(
             value, exercised = floor[i], True
         elif exercised:
             exercised, edge = False, node + way
-            gain = market.discount * size - market.carry * (size - floor[edge])
+            gain = market.discount - market.carry * (1.0 - floor[edge] / size)
             if gain > 0.0 and floor[i] > 0.0:
                 bend = gain / market.width**2
                 cell, next_cell = abs(x[edge] - x[i]), abs(x[edge + way] - x[edge])
-                offset = _boundary_offset((value - floor[i]) / bend, factors[2, i], cell, next_cell)
-                value += factors[2, i] * bend * offset * offset
-                values[edge] += bend * larger(offset, 0.0) ** 2
+                excess = (value - floor[i]) / size / bend
+                offset = _boundary_offset(excess, factors[2, i], cell, next_cell)
+                gap = size * (bend * offset * offset)
+                value += factors[2, i] * gap
+                values[edge] += gap if offset > 0.0 else 0.0
         values[i] = value

@@ -14,10 +14,10 @@ from optxl.kernels.reset.contract import SAME_LEVEL, Contract
 
 REACH = 8.0  # standard deviations from the spot's mean path to the grid's ends
 _CORE = 2.0  # standard deviations around the nodes that matter, beyond which cells grow
-_CELLS = 5.0  # cells across one length scale
+_CELLS = 9.0  # cells across one length scale
 _GROWTH = 0.3
 _SHARPEST = 1e-6  # the shortest length scale, in standard deviations
-_STEPS = 6.0
+_STEPS = 10.0
 _MOST_NODES = 100_000
 
 
