@@ -1,13 +1,25 @@
-"""A second method for reset options, and random contracts for it. It shares no code with optxl.
+"""Reference contracts, random contracts, and a second method that shares no code with optxl.
 
-It is an explicit scheme on a uniform grid in the log of the spot, run twice and extrapolated. Each
-trigger must be a whole number of cells from the spot.
+The method is an explicit scheme on a uniform grid in the log of the spot, run twice and
+extrapolated. Each trigger must be a whole number of cells from the spot.
 """
 
 import itertools
 import math
 
 import numpy as np
+from reference import table
+
+
+def _reference(row):
+    lists = {"Triggers": "triggers", "NewStrikes": "new_strikes", "Times": "times"}
+    contract = {"OpClass": row["op_class"], "Schedule": row["schedule"], "Style": row["style"]}
+    contract |= {name: float(row[name]) for name in ("S", "K", "T", "sig", "r", "y")}
+    contract |= {name: [*map(float, row[key].split(";"))] for name, key in lists.items()}
+    return contract, float(row["value"])
+
+
+REFERENCE = [_reference(row) for row in table("reset_values")]
 
 
 def cell(contract, cells=12):
@@ -48,7 +60,9 @@ def _on_grid(
     exercise = np.maximum(sign * (S * np.exp(nodes * h) - strikes), 0)
     # The terminal payoff is averaged under a smooth kernel, so that the strike may lie anywhere.
     offsets = np.linspace(-1, 1, 81)
-    blurred = np.maximum(sign * (S * np.exp((nodes[:, None] + offsets) * h) - strikes[..., None]), 0)
+    blurred = np.maximum(
+        sign * (S * np.exp((nodes[:, None] + offsets) * h) - strikes[..., None]), 0
+    )
     values = np.average(blurred, axis=2, weights=1 - np.abs(offsets))
     depths = [sign * (round(math.log(trigger / S) / h) - nodes) for trigger in Triggers]
     window = Schedule == "window" and Times[0] < Times[1]
@@ -68,12 +82,14 @@ def _on_grid(
         if end in Times:
             values = reset(values, [0] if window or end == 0 else [0, 1])
         if start is None:
-            return values[0, reach]
+            break
         steps = math.ceil(3 * cells**2 * (end - start) / T) * split**2
         dt = (end - start) / steps
         mean = (r - y - sig**2 / 2) * dt / h
         square = sig**2 * dt / h**2 + mean**2
-        weights = np.array([(square + mean) / 2, 1 - square, (square - mean) / 2]) * math.exp(-r * dt)
+        weights = np.array([(square + mean) / 2, 1 - square, (square - mean) / 2]) * math.exp(
+            -r * dt
+        )
         for _ in range(steps):
             for layer in values:
                 layer[1:-1] = np.convolve(layer, weights, "valid")
@@ -81,3 +97,4 @@ def _on_grid(
                 np.maximum(values, exercise, out=values)
             if window and (start, end) == tuple(Times):
                 values = reset(values, [0])
+    return values[0, reach]

@@ -24,6 +24,7 @@ from optxl.functions.kinds import Column, Flag, Keyword, Numbers
 from optxl.functions.registry import RESET, Pricer, declare, run
 from optxl.functions.reset_bumps import closed_form_bumps, trinomial_bumps
 from optxl.kernels.reset import accurate, closed_form, tree
+from optxl.kernels.reset.contract import CERTAIN
 
 DEFAULT_STEPS = 600
 _MOST_LEVELS = 100
@@ -74,6 +75,20 @@ def _check_terms(arguments: Arguments, name: str, latest: Any) -> None:
     )
 
 
+def _grid_seconds(arguments: Arguments) -> Column:
+    """The first three grids of an American, and the finer ones that a remote strike needs."""
+    sign, S, K, T, sig, r, y = (arguments[name] for name in _CONTRACT)
+    levels, width = len(arguments["Triggers"]), sig * np.sqrt(T)
+    travel = np.fmin(np.abs(r - y) * T / width, accurate.MOST_TRAVEL)
+    remote = np.clip((sign * (np.log(K) - np.log(S) - (r - y) * T)) / width, 0, 5)
+    nodes = 80 + 20 * levels + (travel + width) * np.maximum(9, travel / 2)
+    steps = 10 + 2 * len(arguments["Times"]) + 2 * travel + width + (np.abs(r) + np.abs(y)) * T
+    first = 3e-7 * (levels + 1) * nodes * steps
+    discount, carry = np.where(sign > 0, y, r), np.where(sign > 0, r, y)
+    on_grid = (width >= CERTAIN) & ((discount > 0) | (carry < discount))
+    return np.where(on_grid, first + np.minimum(first * (0.5 + 0.4 * remote**3), 0.3), 0.0)
+
+
 def _trinomial_cost(arguments: Arguments) -> Any:
     times, window = arguments["Times"], arguments["Schedule"] == "window"
     if window:
@@ -88,14 +103,7 @@ def _trinomial_cost(arguments: Arguments) -> Any:
         closed = arguments["Method"] == "combination-closed"
         return 2e-6 + seconds + closed * 4e-6 * levels**2 * steps**0.5
     quadrature = 1e-6 + levels * (1.2e-5 + (0 if window else 1e-4 * (len(times) - 1)))
-    if not american:
-        return quadrature
-    T, sig = arguments["T"], arguments["sig"]
-    growth = np.abs(arguments["r"] - arguments["y"]) * np.sqrt(T)
-    travel = np.fmin(growth / sig, accurate.MOST_TRAVEL) + 0.5 * sig * np.sqrt(T)
-    nodes = 70 + 6 * levels + 5 * travel + 0.5 * travel**2
-    steps = 6 + 2 * len(times) + 2 * travel + (np.abs(arguments["r"]) + np.abs(arguments["y"])) * T
-    return quadrature + 6e-7 * (levels + 1) * nodes * steps
+    return quadrature + _grid_seconds(arguments) if american else quadrature
 
 
 def _steps_rule(one: Arguments) -> str:
@@ -109,7 +117,7 @@ def _steps_rule(one: Arguments) -> str:
     )
     remedy = f"use {needed} steps, or" if needed else f"even {MOST_STEPS:,} are too few, so use"
     return (
-        f"{one['Steps']} steps are too few to give each trigger a node of its own and keep every "
+        "too few steps to give each trigger a node of its own and keep every "
         f'probability positive: {remedy} the "accurate" method'
     )
 

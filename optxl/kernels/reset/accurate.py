@@ -1,7 +1,9 @@
 """The default method: quadrature for a European option, finite differences for an American."""
 
-from optxl.kernels.elementary import larger
-from optxl.kernels.jit import In, Out, kernel
+import numpy as np
+
+from optxl.kernels.elementary import TINY, larger, smaller
+from optxl.kernels.jit import In, Out, helper, kernel
 from optxl.kernels.reset.contract import (
     CERTAIN,
     Contract,
@@ -16,6 +18,21 @@ from optxl.kernels.reset.quadrature import european_value
 
 # The most standard deviations that the forward may travel on a grid, whose work is their cube.
 MOST_TRAVEL = 60.0
+
+
+@helper
+def _towards_certainty(contract: Contract, held: Contract, value: float, european: float) -> float:
+    """The American price with less volatility than a grid can hold, from the `value` of `held`.
+
+    It is interpolated in the variance. The same line misses the European price by a known amount,
+    which is added back for the share of the value that is European.
+    """
+    weight = (contract.market.width / held.market.width) ** 2
+    line = weight * value + (1.0 - weight) * certain_value(contract, np.bool_(True))
+    known = weight * european_value(held) + (1.0 - weight) * certain_value(
+        contract, np.bool_(False)
+    )
+    return line + (european - known) * smaller(known / larger(line, TINY), 1.0)
 
 
 @kernel
@@ -39,13 +56,15 @@ def prices(
             sign[i], S[i], K[i], T[i], sig[i], r[i], y[i], triggers, new_strikes, times, window
         )
         market = contract.market
-        value = certain = certain_value(contract, american)
-        if market.width >= CERTAIN:
+        if market.width < CERTAIN:
+            value = certain_value(contract, american)
+        else:
             value = european_value(contract)
             if american and may_exercise_early(market):
-                # With less volatility than a grid can hold, interpolate in the variance.
                 width = larger(market.width, abs(market.carry - market.discount) / MOST_TRAVEL)
                 held = Contract(market_of(width, market.discount, market.carry), *contract[1:])
-                weight = (market.width / width) ** 2
-                value = larger(weight * american_value(held) + (1.0 - weight) * certain, value)
+                early = american_value(held)
+                if width > market.width:
+                    early = _towards_certainty(contract, held, early, value)
+                value = larger(early, value)
         out[i] = within_bounds(contract, american, value)
