@@ -85,12 +85,11 @@ def _search(pricer: Function, quotes: Column, arguments: Arguments) -> Any:
     searches["quote"], searches["black_quote"] = quotes, black(quotes, slice(None))
     searches["floor"] = floor = values_or_nan(pricer, arguments | {"sig": np.zeros(len(quotes))})
     rounding = implied_volatility.ROUNDINGS_BELOW * EPSILON * np.maximum(twin[1], twin[2])
-    rounding[~(floor > 0)] = 0.0
     sig, prices = _first_trials(pricer, arguments, searches["black_quote"])
     rows = np.flatnonzero((quotes > 0) & (quotes < floor - rounding) & (quotes < prices))
     sig[rows], prices[rows] = _lowest(pricer, subset(pricer, arguments, rows), floor[rows])
-    searches["trial"] = sig
-    volatility_search.begin(searches, rounding)
+    searches["rounding"], searches["trial"] = rounding, sig
+    volatility_search.begin(searches)
     rows = np.flatnonzero(searches["trial"] > 0)
     prices = prices[rows]
     for turn in range(_MOST_EVALUATIONS):

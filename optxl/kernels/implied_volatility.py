@@ -23,7 +23,7 @@ from optxl.kernels.normal import PDF_AT_ZERO, mills
 
 # A quote within so many roundings of the forward intrinsic value is that value. There is more room
 # below, where no volatility is lost, for quotes that a spreadsheet has cut to 15 digits.
-ROUNDINGS_ABOVE, ROUNDINGS_BELOW = 3.0, 24.0
+_ROUNDINGS_ABOVE, ROUNDINGS_BELOW = 3.0, 24.0
 _LIFT = 2.0**60  # raises a subnormal number into the range of log_ratio
 _CONVERGED = 1e-4  # a relative step; the error that it leaves is its fourth power
 _MOST_STEPS = 20
@@ -35,7 +35,7 @@ _DISTANCE, _VALUE, _LOG_VALUE, _LOG_ROOM, _GUESS, _WIDTH, _STEP, _END = range(0,
 
 @inline
 def _log_share(part: float, whole: float) -> float:
-    """ln(part / whole), also where either is subnormal."""
+    """ln(part / whole), also for a subnormal part."""
     lifted = part < 1e-290
     logarithm = log_ratio(select(lifted, part * _LIFT, part), larger(whole, TINY))
     return logarithm - select(lifted, math.log(_LIFT), 0.0)
@@ -51,14 +51,14 @@ def _normalise(sign: In, quote: In, S: In, K: In, T: In, r: In, y: In, work: Out
         value, room, span = quote[i] - intrinsic, received - quote[i], smaller(asset, cash)
         rounding = EPSILON * received * (1.0 + (abs(r[i]) + abs(y[i])) * T[i])
         rounding = select((intrinsic > 0.0) & (intrinsic < math.inf), rounding, 0.0)
-        at_floor = (value <= ROUNDINGS_ABOVE * rounding) & (value >= -ROUNDINGS_BELOW * rounding)
+        at_floor = (value <= _ROUNDINGS_ABOVE * rounding) & (value >= -ROUNDINGS_BELOW * rounding)
         inside = (value > 0.0) & (room > 0.0) & (T[i] > 0.0) & (span < math.inf)
         share = select(inside, larger(value / span, 1e-300), math.nan)
         work[_DISTANCE + i] = abs(log_ratio(S[i], K[i]) + (r[i] - y[i]) * T[i])
         work[_VALUE + i] = select(at_floor, 0.0, share)
         work[_LOG_VALUE + i] = _log_share(value, span)
         # The smaller of c and 1 - c is the one that the quote gives accurately.
-        work[_LOG_ROOM + i] = log_ratio(select(room < value, room, span - value), span)
+        work[_LOG_ROOM + i] = _log_share(select(room < value, room, span - value), span)
 
 
 @inline

@@ -21,6 +21,7 @@ SEARCH = np.dtype(
         for name in (
             "quote",
             "black_quote",
+            "rounding",  # of a price the size of the spot or the strike
             "floor",  # the price at sig = 0
             "trial",  # the volatility to price next; NaN when the search is over
             "root",
@@ -120,7 +121,7 @@ def _is_exhausted(search: Any, most: float) -> bool:
     precision = _PRECISION if is_bracket else _EDGE_PRECISION
     if search.high - search.low > precision * search.low + EPSILON:
         return False
-    if is_bracket and search.above - search.below <= _SMALL_JUMP * search.quote:
+    if is_bracket and search.above - search.below <= _SMALL_JUMP * search.quote + search.rounding:
         search.root = 0.5 * (search.low + search.high)
     return True
 
@@ -153,14 +154,14 @@ def _next_trial(search: Any, price: float, black: float, turn: int, most: float)
 
 
 @kernel
-def begin(searches: Searches, rounding: In) -> None:
-    """Start from the quote, the floor and the first trial. Every other field is NaN."""
+def begin(searches: Searches) -> None:
+    """Start from the fields up to the first trial. Every other field is NaN."""
     for i in range(searches.size):
         search = searches[i]
         search.low, search.high = 0.0, math.inf
         search.step = search.older_step = math.inf
         search.sigs[0], search.gaps[0] = 0.0, search.floor - search.quote
-        if abs(search.gaps[0]) <= rounding[i]:
+        if abs(search.gaps[0]) <= (search.rounding if search.floor > 0.0 else 0.0):
             search.root, search.trial = 0.0, math.nan
         elif search.floor < search.quote:
             search.below, search.below_at = search.floor, 0.0

@@ -75,6 +75,11 @@ def test_the_far_wing():
     assert ImpliedVol("GBSOption", quotes, "C", 100, 300, 1, 0.2, 0.05, 0) == pytest.approx(direct)
 
 
+def test_a_volatility_too_small_to_resolve_is_near_zero():
+    quotes = GBSOption("C", 100, 100, 1, [1e-300, 1e-20, 1e-12], 0, 0)
+    assert ImpliedVol("GBSOption", quotes, "C", 100, 100, 1, 0.3, 0, 0).max() < 2e-12
+
+
 @pytest.mark.parametrize("guess", [0, 0.05, 0.9])
 def test_the_flat_stretch_where_an_american_option_is_exercised(guess):
     quotes = 40 + np.array([0, 1e-9, 1e-4, 0.1])
