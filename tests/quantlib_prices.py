@@ -25,7 +25,9 @@ def option(engine, flag, S, K, T, sig, r, y):
     curves = (ql.YieldTermStructureHandle(ql.FlatForward(TODAY, float(x), _DAYS)) for x in (y, r))
     volatility = ql.BlackConstantVol(TODAY, ql.NullCalendar(), float(sig), _DAYS)
     process = ql.BlackScholesMertonProcess(
-        ql.QuoteHandle(ql.SimpleQuote(float(S))), *curves, ql.BlackVolTermStructureHandle(volatility)
+        ql.QuoteHandle(ql.SimpleQuote(float(S))),
+        *curves,
+        ql.BlackVolTermStructureHandle(volatility),
     )
     payoff = ql.PlainVanillaPayoff(ql.Option.Call if flag == "C" else ql.Option.Put, float(K))
     made = ql.VanillaOption(payoff, ql.AmericanExercise(TODAY, date(T)))
