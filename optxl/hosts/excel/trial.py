@@ -53,9 +53,8 @@ def formula_faults(app: Any) -> Iterator[str]:
     for formula, expected in [*examples, ("=ERROR.TYPE(NorCdf(0,1))", 3)]:
         sheet.range("A1").formula = formula
         shown = ExcelSheet(sheet).read(Area(0, 0))[0][0]
-        if not _same(
-            str(shown).upper() if isinstance(shown, bool) else shown, expected, _EXAMPLE_ROUNDING
-        ):
+        shown = str(shown).upper() if isinstance(shown, bool) else shown
+        if not _same(shown, expected, _EXAMPLE_ROUNDING):
             yield f"{formula} shows {shown}, not {expected}"
 
 
