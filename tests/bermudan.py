@@ -8,6 +8,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.stats import norm
 
+PAYOFFS = [
+    *("call", "put", "up-out-call", "down-out-put", "lookback-call", "lookback-put"),
+    *("asian-call", "asian-put", "max-call", "min-put"),
+]
 REACH = 6.5  # standard deviations
 
 

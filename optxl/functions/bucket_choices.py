@@ -59,7 +59,7 @@ def _products(sign: int) -> dict[str, Product]:
             Payoff(sign, floating_strike=side(Statistic.LOWEST, Statistic.HIGHEST)),
             terms.LOOKBACK,
             Layout((lookback, "S"), (100, 1)),
-            Layout((lookback,), (16, 1)),
+            Layout((lookback,), (24, 1)),
         ),
         side("asian-call", "asian-put"): Product(
             Payoff(sign, Statistic.AVERAGE),
@@ -111,8 +111,6 @@ _COUNT = Whole("", 1, MOST_BUCKETS)
 @dataclass(frozen=True, eq=False)
 class BucketCount(Kind):
     def parse(self, cell: Any) -> Buckets:
-        if isinstance(cell, Buckets):
-            return cell
         text = tidy(cell) if isinstance(cell, str) else ""
         if match := re.fullmatch(r"(\d{1,9}) *[x×*] *(\d{1,9})", text, re.ASCII):
             outer, inner = map(int, match.groups())

@@ -13,7 +13,7 @@ from optxl.kernels.bucket.engine import Plan
 
 DEFAULT_PATHS = 50_000
 MOST_ASSETS = 20
-_MOST_BYTES = 1_000_000_000
+_MOST_BYTES = 1_200_000_000
 _FEWEST_PATHS_A_BUCKET = 10
 # Default buckets shrink with the paths until each has this many.
 _PATHS_A_BUCKET, _PATHS_A_REGRESSION = 100, 500
@@ -38,16 +38,14 @@ def plan_for(arguments: Arguments) -> Plan:
     )
     _check_factors(plan)
     needed = budget.memory(plan)
-    rule = f"the run needs {needed / 1e9:,.1f} GB of memory, and the limit is 1 GB"
-    require(needed <= _MOST_BYTES, "Paths", f"{rule}: use fewer paths, steps or buckets")
+    rule = f"the run needs {needed / 1e9:,.2f} GB of memory, and the limit is 1.2 GB"
+    require(needed <= _MOST_BYTES, "", f"{rule}: use fewer paths, steps or buckets")
     return plan
 
 
-def factor_names(arguments: Arguments) -> tuple[str, ...]:
+def factor_names(plan: Plan) -> list[str]:
     """The factors in use, whether chosen or by default."""
-    return tuple(
-        name for used in plan_for(arguments).factors for name in FACTORS if FACTORS[name] == used
-    )
+    return [name for used in plan.factors for name, factor in FACTORS.items() if factor == used]
 
 
 def _contract(payoff: Payoff, arguments: Arguments) -> Contract:

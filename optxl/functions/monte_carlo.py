@@ -18,7 +18,7 @@ from optxl.kernels.sampling import moro
 
 STATS = ("point", "stage 2", "stage 3", "error of stage 2", "error of stage 3")
 # FDGreeks moves the spot by this share of its deviation at expiry, and the others in proportion.
-_BUMP, _NOISY_BUMP = 0.15, 0.4
+_BUMP, _NOISY_BUMP = 0.12, 0.4
 
 
 def _single(kind: Number, **changes: Any) -> Single:
@@ -110,7 +110,7 @@ def _widen_bumps(arguments: Arguments, bumps: dict[str, Bump]) -> None:
     if not width:
         return
     share = _BUMP if arguments["Model"] == "enhanced" else _NOISY_BUMP
-    rates = min(share * width / T / 2, 0.25 * share)
+    rates = share * min(width / T / 4, 0.25)
     sizes = {"S": share * max(width, 1e-3) * S.min(), "sig": share * sig / 2, "T": share * T / 2}
     for name, size in (sizes | {"r": rates, "y": rates}).items():
         bumps[name].size = np.array([size])

@@ -3,7 +3,6 @@
 import math
 
 from optxl.kernels.bucket.engine import Model, Plan
-from optxl.kernels.bucket.enhanced import sums_a_bucket
 from optxl.kernels.bucket.partition import CELLS_A_BUCKET
 from optxl.kernels.bucket.policy import LARGEST_SPARE_TAPE, tape_bytes
 from optxl.kernels.bucket.stage import LANES, most_kept, nesting, run_length
@@ -28,14 +27,14 @@ def seconds(plan: Plan) -> float:
     if contract.certain:
         return 2e-4 + 1e-7 * dates * assets
     walk = assets * plan.sampler.seconds
-    prices = assets * (1e-9 + 1e-10 * assets) + 1e-9 * len(plan.running)
-    buckets = 4e-9 + (len(plan.factors) - 1) * 5e-9 + math.log2(plan.shape[1]) * 2.5e-9
+    prices = 2e-9 * (assets + len(plan.running)) + (assets > 1) * assets * (4e-9 + 5e-10 * assets)
+    buckets = 6e-9 + (plan.shape[1] > 1) * 1.5e-8 + math.log2(plan.shape[1]) * 2.5e-9
     a_path = passes * (walk + prices + buckets)
     a_path += backwards * nesting(_stretches(plan)) * (walk + prices * bool(plan.running))
-    a_date = 4e-5
+    a_date = 1e-5 * passes
     if plan.enhanced:
         a_path += assets * plan.basis.seconds
-        a_date += 2e-8 * plan.paths_to_cut + 6e-8 * plan.buckets * sums_a_bucket(plan.basis)
+        a_date += 2e-8 * plan.paths_to_cut + 1e-9 * plan.sums_bytes
     return 2e-3 + dates * (a_date + plan.paths * a_path)
 
 
@@ -46,16 +45,16 @@ def memory(plan: Plan) -> int:
     if contract.certain:
         return 100 * dates * assets
     checkpoint = 4 * (assets + len(plan.running))
-    knots = 4 * assets * plan.sampler.knot_count(contract.steps, assets)
+    knots = 4 * assets * plan.sampler.knot_count(plan.paths, contract.steps, assets)
     tape = span * plan.paths * tape_bytes(plan.rows)
     tape += tape if tape <= LARGEST_SPARE_TAPE else 0
     values = 4 if plan.enhanced or plan.model is Model.MODIFIED else 32
     rewinding = plan.paths * (most_kept(_stretches(plan)) * checkpoint + knots + values) + tape
     cutting = plan.paths_to_cut * (checkpoint + knots + 8 + 12 * plan.span(plan.paths_to_cut))
     tables = plan.shape[0] * (8 + 2 * CELLS_A_BUCKET) + 16 * plan.buckets + 50 * (assets + 2)
-    scene = (span + 1) * run_length(plan.paths, assets) * (16 * assets + 48)
+    scene = (span + 1) * run_length(plan.paths, assets) * (16 * assets + 16 + 8 * len(plan.running))
     if plan.enhanced:
         tables += 16 * plan.basis.size * plan.buckets
-        scene *= 5 if plan.basis.terms else 2
-        scene += 3 * 8 * span * plan.buckets * sums_a_bucket(plan.basis)
+        scene *= 7 if plan.basis.terms else 2
+        rewinding += 3 * span * plan.sums_bytes
     return max(rewinding, cutting) + dates * tables + LANES * scene

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from optxl.kernels.bucket.contract import Contract, Statistic
-from optxl.kernels.bucket.enhanced import RegressionPolicy
+from optxl.kernels.bucket.enhanced import RegressionPolicy, sums_a_bucket
 from optxl.kernels.bucket.paper import BucketPolicy
 from optxl.kernels.bucket.partition import Factor, Partition
 from optxl.kernels.bucket.policy import Policy, tape_bytes
-from optxl.kernels.bucket.stage import Estimate, Stage, run_length
+from optxl.kernels.bucket.stage import LANES, Estimate, Stage, run_length
 from optxl.kernels.bucket.terms import Basis
 from optxl.kernels.sampling.samplers import Random
 
@@ -75,12 +75,19 @@ class Plan:
         sample = max(_FEWEST_TO_CUT, _TO_CUT_A_BUCKET * self.buckets)
         return min(self.paths, sample) if self.enhanced else self.paths
 
+    @property
+    def sums_bytes(self) -> int:
+        """What the lanes' regressions hold for one date."""
+        return 8 * LANES * self.buckets * sums_a_bucket(self.basis) if self.enhanced else 0
+
     def span(self, paths: int) -> int:
         """Dates in a stretch: enough to outweigh Python's overhead, and few enough for a cache."""
         assets, dates = len(self.contract.S), self.contract.steps + 1
-        wanted = _PRICES_A_SCENE // (1 + self.enhanced) // (run_length(paths, assets) * assets)
-        span = max(min(wanted, _TAPE_BYTES // (paths * tape_bytes(self.rows))), 1)
-        return math.ceil(dates / max(round(dates / span), math.ceil(dates / (span + span // 8))))
+        scene = _PRICES_A_SCENE // 2 if self.enhanced else _PRICES_A_SCENE
+        wanted = scene // (run_length(paths, assets) * assets)
+        affordable = _TAPE_BYTES // (paths * tape_bytes(self.rows) + self.sums_bytes)
+        longest = max(min(wanted + wanted // 8, affordable), 1)
+        return math.ceil(dates / math.ceil(dates / longest))
 
     def stage(self, number: int, paths: int) -> Stage:
         contract = self.contract

@@ -69,15 +69,14 @@ class Policy:
         stage.each_run(earn)
         return stage.estimate(values)
 
-    def exercises(self, scene: Scene) -> Any:
-        """Whether a path that is still held would be exercised for a gain, by date and path."""
+    def exercises(self, scene: Scene, at: int) -> Any:
+        """Which paths, if still held, would be exercised for a gain on one of a scene's dates."""
         payoffs = scene.payoffs()
-        tape, held = Tape.blank(len(payoffs), self.rows, payoffs.shape[1]), np.ones_like(payoffs)
+        tape, held = Tape.blank(len(payoffs), self.rows, payoffs.shape[1]), np.ones_like(payoffs[0])
         self.record(scene, 0, tape)
-        for at, date in enumerate(scene.dates):
-            day = Tape(tape.rows[at : at + 1], tape.buckets[at : at + 1])
-            self.follow(date, day, held[at], np.zeros_like(held[at]))
-        return (held == 0) & (payoffs > 0)
+        day = Tape(tape.rows[at : at + 1], tape.buckets[at : at + 1])
+        self.follow(scene.dates[at], day, held, np.zeros_like(held))
+        return (held == 0) & (payoffs[at] > 0)
 
     def rewind(self, stage: Stage, settle: Callable[[range, Tape, list[Any]], None]) -> None:
         """Give `settle` the tape of each stretch, last first, with the lanes' summaries.

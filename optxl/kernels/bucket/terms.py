@@ -114,16 +114,8 @@ def lookback_terms(scene: Scene) -> Terms:
     record, standing = records[:-1], records[:-1] * math.exp(-contract.r * contract.dt)
     advance = _option(-sign, step.forward, standing, step.width)
     gap = np.abs(step.spot - record) / np.maximum(step.spot, record)
-    reach = max(step.width * math.sqrt(contract.steps), 1e-6)
-    curves = [step.spot, record, step.spot * gap * gap, advance, 0, 0]
-    hedges = [
-        step.delta,
-        step.gamma,
-        sign * (standing - records[1:]) - advance,
-        step.delta * gap / reach,
-        0,
-        0,
-    ]
+    curves = [step.spot, record, step.spot * gap * gap]
+    hedges = [step.delta, step.gamma, sign * (standing - records[1:]) - advance]
     return Terms(sign * (step.forward - standing) + advance, curves, hedges)
 
 
@@ -138,15 +130,17 @@ def asian_terms(scene: Scene) -> Terms:
     # Holding to expiry is roughly an option on a lognormal sum of the prices to come.
     past, future = (scene.by_date(part)[:-1] for part in contract.average_weights)
     to_come, needed = future * step.spot, contract.strikes[-2].astype(np.float32) - past * average
-    width = step.width * np.sqrt((left + 1) * (2 * left + 1) / (6 * np.maximum(left, 1)))
+    left = np.maximum(left, 1)
+    width = step.width * np.sqrt((left + 1) * (2 * left + 1) / (6 * left))
     to_expiry = _option(sign, to_come, needed, width)
     d = _deviations(np.log(np.maximum(to_come, SMALL) / np.maximum(needed, SMALL)), width)
+    moved = to_come * np.exp(step.width * step.shock - step.width**2 / 2)
     lead = (step.spot - average) / (step.spot + average)
     reach = max(step.width * math.sqrt(contract.steps), 1e-6)
     curves = [1, average, step.spot, to_expiry, lead * lead * average, next_date]
     hedges = [
         step.delta,
-        step.delta * future * _apply(single.probabilities, sign * (d + width / 2)),
+        _option(sign, moved, needed, np.sqrt(np.maximum(width**2 - step.width**2, 0))) - to_expiry,
         step.delta * lead / reach,
         step.delta * np.tanh(np.log(average / np.maximum(strikes[:-1], SMALL)) / reach),
         step.gamma,
@@ -204,8 +198,8 @@ def rainbow_terms(scene: Scene) -> Terms:
     return Terms(np.maximum(next_date, european[:-1].max(axis=1)), curves, hedges)
 
 
-PLAIN = Basis(3, None, 4e-8)
-BARRIER = Basis(8, barrier_terms, 1.2e-7)
-LOOKBACK = Basis(6, lookback_terms, 1e-7)
-ASIAN = Basis(6, asian_terms, 1.5e-7)
-RAINBOW = Basis(8, rainbow_terms, 1.5e-7)
+PLAIN = Basis(3, None, 4.5e-8)
+BARRIER = Basis(8, barrier_terms, 3.6e-7)
+LOOKBACK = Basis(3, lookback_terms, 1e-7)
+ASIAN = Basis(6, asian_terms, 2.8e-7)
+RAINBOW = Basis(8, rainbow_terms, 2.5e-7)

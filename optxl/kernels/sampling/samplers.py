@@ -17,6 +17,7 @@ _NO_KNOTS = np.empty((0, 0), np.float32)
 _FEWEST_COPIES = 24  # of a quasi-random point set; their scatter gives the standard error
 _LARGEST_SET = 8192
 _MOST_KNOTS, _MOST_DIMENSIONS = 8, 40
+_MOST_KNOT_VALUES = 40_000_000  # over all paths, which hold them in memory
 
 
 class Position(NamedTuple):
@@ -28,7 +29,7 @@ class Position(NamedTuple):
 class Random:
     """Independent pseudo-random paths."""
 
-    seconds = 1.5e-9  # for one deviate
+    seconds = 3.3e-9  # for one deviate
 
     def __init__(self, seed: tuple[int, ...], paths: int, steps: int, assets: int) -> None:
         self.assets = assets
@@ -40,7 +41,7 @@ class Random:
         self.group = 1  # neighbouring paths that depend on each other
 
     @staticmethod
-    def knot_count(steps: int, assets: int) -> int:
+    def knot_count(paths: int, steps: int, assets: int) -> int:
         return 0
 
     def start(self, paths: range) -> Position:
@@ -76,7 +77,7 @@ class Antithetic(Random):
 class Ran2(Random):
     """Ran2 with Moro's inverse normal, as Chung and Ho used. Each run of paths has a stream."""
 
-    seconds = 1.2e-8
+    seconds = 1.6e-8
 
     def start(self, paths: range) -> Position:
         word = np.random.SeedSequence((*self.seed, paths.start)).generate_state(1)[0]
@@ -101,7 +102,7 @@ class Sobol(Random):
 
     def __init__(self, seed: tuple[int, ...], paths: int, steps: int, assets: int) -> None:
         super().__init__(seed, paths, steps, assets)
-        count = self.knot_count(steps, assets)
+        count = self.knot_count(paths, steps, assets)
         dates = np.arange(1, count + 1) * steps // count
         self.heading[:steps] = np.searchsorted(dates, np.arange(steps), side="right")
         self.steps_left[:steps] = dates[self.heading[:steps]] - np.arange(steps)
@@ -112,8 +113,9 @@ class Sobol(Random):
         self.shifts = np.random.default_rng(seed).integers(2**32, size=shape, dtype=np.uint32)
 
     @staticmethod
-    def knot_count(steps: int, assets: int) -> int:
-        return min(steps, _MOST_KNOTS, _MOST_DIMENSIONS // assets)
+    def knot_count(paths: int, steps: int, assets: int) -> int:
+        affordable = max(_MOST_KNOT_VALUES // (paths * assets), 1)
+        return min(steps, _MOST_KNOTS, _MOST_DIMENSIONS // assets, affordable)
 
     def start(self, paths: range) -> Position:
         fractions = np.empty((len(self.points), len(paths)), np.uint32)

@@ -1,0 +1,94 @@
+"""Reproduce Chung and Ho's tables, and measure BucketMC's accuracy and standard errors.
+
+    python benchmarks/study_bucket.py [tables] [accuracy] [errors] [unseen]
+
+Each study takes a few minutes. The exit status is 1 if any row misses its target.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from harness import Figure, report
+
+import optxl
+from optxl.books.bucket.published import printed, true_values
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import bermudan
+from bucket_targets import FIVE_ASSETS, allowed_error, five_asset_call, shares_of_tolerance
+
+REPLICATIONS, ACCURACY_SEEDS, ERROR_SEEDS, UNSEEN = 5, 10, 100, 10
+
+
+def runs(arguments, seeds):
+    return np.array([optxl.BucketMCStats(**arguments, Seed=seed) for seed in range(1, seeds + 1)])
+
+
+def label(arguments, *names):
+    chosen = [f"{name} {arguments[name]}" for name in names if arguments.get(name) is not None]
+    return ", ".join([arguments["Payoff"], *chosen])
+
+
+def tables():
+    for row in printed():
+        name = label(row.arguments, "K", "sig", "Barrier", "Model", "Buckets", "Factors", "Paths")
+        stats = runs(row.arguments, REPLICATIONS)
+        share = max(shares_of_tolerance(row.figures, stats))
+        measured = "{1:.4f} and {2:.4f}: {share:.0%}".format(*stats.mean(axis=0), share=share)
+        yield Figure(f"Table {row.table}: {name}", measured, "100% of the tolerance", share <= 1)
+
+
+def accuracy():
+    for contract, value in true_values():
+        rmse = np.sqrt(np.mean((runs(contract, ACCURACY_SEEDS)[:, 0] - value) ** 2))
+        target = (
+            0.001 if contract["Payoff"] == "call" and contract["K"] == 50 else allowed_error(value)
+        )
+        name = label(contract, "K", "T", "sig", "Barrier")
+        yield Figure(f"RMSE: {name}", f"{rmse:.5f}", f"{target:.4f}", rmse <= target)
+    for spot, (low, high) in FIVE_ASSETS.items():
+        prices = runs(five_asset_call(spot), ACCURACY_SEEDS)[:, 0]
+        met = 0.995 * low <= prices.min() and prices.max() <= 1.005 * high
+        measured = f"{prices.mean():.3f} ({prices.min():.3f} to {prices.max():.3f})"
+        yield Figure(f"Five assets at {spot}", measured, f"0.5% of {low} to {high}", met)
+
+
+def errors():
+    call, *others = (true_values()[at].contract for at in (1, 4, 8, 13, 16))
+    cases = [call | {"Sampler": s} for s in ("sobol", "halton", "antithetic", "random", "ran2")]
+    cases += [call | {"Model": "modified", "Sampler": s} for s in ("random", "antithetic", "sobol")]
+    for arguments in [*cases, call | {"Model": "RZ"}, *others]:
+        stats = runs(arguments, ERROR_SEEDS)
+        second, third = stats[:, 3:].mean(axis=0) / stats[:, 1:3].std(axis=0, ddof=1)
+        name = f"Standard error over scatter: {label(arguments, 'Model', 'Sampler')}"
+        measured = f"{third:.2f} (stage 2: {second:.2f})"
+        yield Figure(name, measured, "0.7 to 1.3", abs(third - 1) <= 0.3)
+
+
+def unseen():
+    """Random contracts against quadrature, one seed each."""
+    draw = np.random.default_rng(2026)
+    for payoff in bermudan.PAYOFFS:
+        shares = []
+        for _ in range(UNSEEN):
+            contract = bermudan.random_contract(payoff, draw)
+            value = bermudan.price(**contract)
+            shares.append(abs(optxl.BucketMC(**contract) - value) / allowed_error(value))
+        name = f"Worst of {UNSEEN} random contracts: {payoff}"
+        yield Figure(name, f"{max(shares):.0%}", "100% of 0.25% or 0.003", max(shares) <= 1)
+
+
+if __name__ == "__main__":
+    studies = {study.__name__: study for study in (tables, accuracy, errors, unseen)}
+    if not set(sys.argv[1:]) <= set(studies):
+        sys.exit(f"choose from: {' '.join(studies)}")
+    missed = 0
+    for name in sys.argv[1:] or studies:
+        figures = list(studies[name]())
+        report(figures)
+        missed += sum(not figure.met for figure in figures)
+        print(
+            f"\n{name}: {sum(figure.met for figure in figures)} of {len(figures)} met", flush=True
+        )
+    sys.exit(bool(missed))
