@@ -1,4 +1,4 @@
-"""How close BucketMC must come to the published figures. benchmarks/study_bucket.py shares these."""
+"""How close BucketMC must come to the published figures. The benchmarks share these."""
 
 import numpy as np
 

@@ -39,7 +39,7 @@ Spots = Annotated[
     ),
 ]
 Strike = Annotated[
-    float | None, _single(PRICE, help="Strike price; the lookbacks ignore it", blank=None)
+    float | None, _single(PRICE, help="Strike price; the lookbacks ignore it", low=0, blank=None)
 ]
 Years = Annotated[float, _single(YEARS)]
 Volatilities = Annotated[

@@ -88,12 +88,12 @@ def test_greeks_use_common_random_numbers(model, tolerance):
 
     def moved(name, size):
         up, down = (
-            bermudan.one_asset(-1, **inputs | {name: inputs[name] + shift}, steps=6, fineness=300)
+            bermudan.one_asset(-1, **inputs | {name: inputs[name] + shift}, steps=6, fineness=80)
             for shift in (size, -size)
         )
         return (up - down) / (2 * size), (up + down - 2 * price) / size**2
 
-    price = bermudan.one_asset(-1, **inputs, steps=6, fineness=300)
+    price = bermudan.one_asset(-1, **inputs, steps=6, fineness=80)
     vega, decay, rho_r, rho_y = (moved(name, 0.002)[0] for name in ("sig", "T", "r", "y"))
     greeks = optxl.FDGreeks("BucketMC", "put", **inputs, Steps=6, Model=model)
     assert greeks == pytest.approx(

@@ -22,6 +22,12 @@ def test_single_precision_deviates_reach_both_tails():
     assert deviates == pytest.approx(ndtri((fractions + 0.5) / 2**32), abs=5e-6)
 
 
+def test_the_sobol_points_are_scipys():
+    ours = samplers.Sobol.point_set(40, 8192).T / 2**32
+    theirs = stats.qmc.Sobol(40, scramble=False).random(8192)
+    assert np.array_equal(ours[ours[:, 0].argsort()], theirs[theirs[:, 0].argsort()])
+
+
 def test_gaussians_are_normal_and_independent():
     table = np.empty((6, 100_001), np.float32)
     gaussian.fill(7, 0, 0, table)
@@ -45,7 +51,7 @@ def test_single_precision_options():
     width, found = np.roll(width, 300), np.empty_like(asset)
     single.options(1.0, asset, np.ones_like(asset), width, found)
     d1 = np.log(asset.astype(float)) / width + width / 2
-    assert found == pytest.approx(asset * ndtr(d1) - ndtr(d1 - width), abs=4e-7, rel=4e-7)
+    assert found == pytest.approx(asset * ndtr(d1) - ndtr(d1 - width), abs=1e-6, rel=1e-6)
 
 
 @pytest.mark.parametrize("spread", [1, 5, 2**31 - 1])

@@ -9,9 +9,9 @@ import numpy as np
 from optxl.kernels.bucket.partition import Partition
 from optxl.kernels.bucket.scene import Scene
 from optxl.kernels.bucket.search import Buckets
-from optxl.kernels.bucket.stage import Estimate, Stage
+from optxl.kernels.bucket.stage import Estimate, Stage, run_all
 from optxl.kernels.single import Singles, Singles3
-from optxl.kernels.threads import run_parallel, thread_count
+from optxl.kernels.threads import thread_count
 
 LARGEST_SPARE_TAPE = 40_000_000  # bytes
 
@@ -90,11 +90,11 @@ class Policy:
         for turn, (dates, draw) in enumerate(stage.backwards()):
             tape = tapes[turn % len(tapes)].first(len(dates))
             lanes = [functools.partial(self._record_lane, runs, draw, tape) for runs in stage.lanes]
-            summaries = _run_all(waiting + lanes)[len(waiting) :]
+            summaries = run_all(waiting + lanes)[len(waiting) :]
             waiting = [functools.partial(settle, dates, tape, summaries)]
             if not overlap:
                 waiting.pop()()
-        _run_all(waiting)
+        run_all(waiting)
 
     def _record_lane(self, runs: list[range], draw: Callable[[range], Scene], tape: Tape) -> Any:
         summary = None
@@ -102,7 +102,3 @@ class Policy:
             self.record(draw(run), run.start, tape)
             summary = self.summarise(run, tape, summary)
         return summary
-
-
-def _run_all(tasks: list[Any]) -> list[Any]:
-    return run_parallel(lambda at: tasks[at](), len(tasks))

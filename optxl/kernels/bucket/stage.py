@@ -36,6 +36,16 @@ class Estimate(NamedTuple):
     error: float
 
 
+def run_all(tasks: list[Any]) -> list[Any]:
+    """On every thread. At extreme inputs, terms overflow on paths where they do not count."""
+
+    def quietly(at: int) -> Any:
+        with np.errstate(all="ignore"):
+            return tasks[at]()
+
+    return run_parallel(quietly, len(tasks))
+
+
 def run_length(paths: int, assets: int) -> int:
     """Equal runs that fill the lanes, each a whole number of vectors."""
     runs = LANES * math.ceil(paths * assets / (LANES * _LONGEST_RUN))
@@ -74,8 +84,10 @@ class Stage:
             yield scene
 
     def each_run(self, task: Callable[[range], Any]) -> dict[range, Any]:
-        lanes = self.lanes
-        found = run_parallel(lambda lane: {run: task(run) for run in lanes[lane]}, len(lanes))
+        def lane_results(runs: list[range]) -> dict[range, Any]:
+            return {run: task(run) for run in runs}
+
+        found = run_all([functools.partial(lane_results, runs) for runs in self.lanes])
         return {run: result for lane in found for run, result in lane.items()}
 
     def forwards(self, visit: Visit) -> Iterator[range]:

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optxl.kernels.sampling import brownian, gaussian, moro, ran2
+from optxl.kernels.sampling.directions import SOBOL
 from optxl.kernels.single import Singles2, Singles3
 
 _NO_KNOTS = np.empty((0, 0), np.float32)
 _FEWEST_COPIES = 24  # of a quasi-random point set; their scatter gives the standard error
-_LARGEST_SET = 8192
-_MOST_KNOTS, _MOST_DIMENSIONS = 8, 40
+_LARGEST_SET = 1 << len(SOBOL[0])
+_MOST_KNOTS, _MOST_DIMENSIONS = 8, len(SOBOL)
 _MOST_KNOT_VALUES = 40_000_000  # over all paths, which hold them in memory
 
 
@@ -108,7 +109,7 @@ class Sobol(Random):
         self.steps_left[:steps] = dates[self.heading[:steps]] - np.arange(steps)
         self.weights = _bridge(tuple(dates.tolist()))
         self.group = min(1 << max(paths // _FEWEST_COPIES, 1).bit_length() - 1, _LARGEST_SET)
-        self.points = _point_set(self.digital, count * assets, self.group)
+        self.points = self.point_set(count * assets, self.group)
         shape = count * assets, math.ceil(paths / self.group)
         self.shifts = np.random.default_rng(seed).integers(2**32, size=shape, dtype=np.uint32)
 
@@ -116,6 +117,15 @@ class Sobol(Random):
     def knot_count(paths: int, steps: int, assets: int) -> int:
         affordable = max(_MOST_KNOT_VALUES // (paths * assets), 1)
         return min(steps, _MOST_KNOTS, _MOST_DIMENSIONS // assets, affordable)
+
+    @staticmethod
+    @functools.lru_cache(maxsize=8)
+    def point_set(dimensions: int, count: int) -> brownian.Points:
+        points = np.zeros((dimensions, 1), np.uint32)
+        for bit, numbers in enumerate(np.array(SOBOL[:dimensions], np.uint32).T, 1):
+            if points.shape[1] < count:
+                points = np.hstack([points, points ^ (numbers[:, None] << (32 - bit))])
+        return points
 
     def start(self, paths: range) -> Position:
         fractions = np.empty((len(self.points), len(paths)), np.uint32)
@@ -130,6 +140,15 @@ class Sobol(Random):
 class Halton(Sobol):
     digital = False
 
+    @staticmethod
+    @functools.lru_cache(maxsize=8)
+    def point_set(dimensions: int, count: int) -> brownian.Points:
+        from scipy.stats import qmc
+
+        # A fixed scrambling breaks up the patterns between neighbouring dimensions.
+        points = qmc.Halton(dimensions, rng=0).random(count)
+        return np.ascontiguousarray(points.T * 2.0**32, np.uint32)
+
 
 @functools.lru_cache(maxsize=32)
 def _bridge(dates: tuple[int, ...]) -> Any:
@@ -141,12 +160,3 @@ def _bridge(dates: tuple[int, ...]) -> Any:
     weights = np.empty((len(dates), len(dates)))
     weights[order] = np.linalg.cholesky(np.minimum.outer(times, times))
     return np.where(np.abs(weights) > 1e-9, weights, 0.0)
-
-
-@functools.lru_cache(maxsize=16)
-def _point_set(sobol: bool, dimensions: int, count: int) -> brownian.Points:
-    from scipy.stats import qmc
-
-    # A fixed scrambling breaks up the patterns between neighbouring dimensions.
-    points = (qmc.Sobol if sobol else qmc.Halton)(dimensions, rng=0).random(count)
-    return np.ascontiguousarray(points.T * 2.0**32, np.uint32)
