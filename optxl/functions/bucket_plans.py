@@ -11,7 +11,7 @@ from optxl.kernels.bucket import budget
 from optxl.kernels.bucket.contract import Contract, Payoff, Statistic
 from optxl.kernels.bucket.engine import Plan
 
-DEFAULT_PATHS = 50_000
+DEFAULT_PATHS, MOST_PATHS = 50_000, 10_000_000
 MOST_ASSETS = 20
 _MOST_BYTES = 1_200_000_000
 _FEWEST_PATHS_A_BUCKET = 10

@@ -9,7 +9,7 @@ import numpy as np
 
 from optxl.functions.arguments import CORRELATION, PRICE, RATE, STEPS, VOLATILITY, YEARS, YIELD
 from optxl.functions.bucket_choices import MODELS, PRODUCTS, SAMPLERS, BucketCount, FactorNames
-from optxl.functions.bucket_plans import DEFAULT_PATHS, MOST_ASSETS, plan_for
+from optxl.functions.bucket_plans import DEFAULT_PATHS, MOST_ASSETS, MOST_PATHS, plan_for
 from optxl.functions.errors import NA, Arguments, require
 from optxl.functions.kinds import Column, Keyword, Matrix, Number, Numbers, Single, Whole
 from optxl.functions.registry import MONTE_CARLO, Bump, Pricer, Unsolved, declare, run
@@ -53,7 +53,7 @@ Yields = Annotated[
 Dates = Annotated[
     int, replace(STEPS, help="Number of equally spaced exercise and monitoring dates after today")
 ]
-PathCount = Annotated[int, Whole("Paths in each stage; 50,000 by default", 10, 10_000_000)]
+PathCount = Annotated[int, Whole("Paths in each stage; 50,000 by default", 10, MOST_PATHS)]
 BucketChoice = Annotated[
     Any,
     BucketCount(

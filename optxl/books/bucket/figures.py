@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 from optxl.books import styles
 from optxl.books.bucket.published import Printed, printed
-from optxl.books.bucket.replications import controls, kind_of, replicate
+from optxl.books.bucket.replications import controls, replicate
 from optxl.books.form import Form, Results
 from optxl.books.page import Chart, Page, Series
+from optxl.functions.bucket_plans import MOST_PATHS
 from optxl.functions.errors import Arguments
 from optxl.functions.kinds import Numbers, Whole
 
 _FIRST, _LAST = 9, 16
 _FEWEST_PATHS = 1000  # to fill the 100 buckets
 _PATHS = Numbers(
-    "Paths in each stage, one run a row",
-    Whole("", _FEWEST_PATHS, kind_of("Paths").high),  # type: ignore[attr-defined]
-    _LAST - _FIRST + 1,
+    "Paths in each stage, one run a row", Whole("", _FEWEST_PATHS, MOST_PATHS), _LAST - _FIRST + 1
 )
 
 

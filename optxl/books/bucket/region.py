@@ -29,7 +29,8 @@ def exercise_region(plan: Plan, policy: Policy | None) -> tuple[Rows, Rows]:
     if policy:
         days = _days(plan, policy)
         for day in days:
-            levels = np.linspace(*np.quantile(day.first, [0.002, 0.998]), POINTS_A_DATE)
+            low, high = np.quantile(day.first, [0.002, 0.998])
+            levels = np.linspace(low, high, POINTS_A_DATE)
             nearest = np.unique(np.abs(day.first[:, None] - levels).argmin(axis=0))
             over_time += [_point(day.time, day.first[i], day.exercised[i]) for i in nearest]
         day = days[(len(days) - 1) // 2]

@@ -1,5 +1,6 @@
 """Repeat runs with consecutive seeds, for the sheets that recompute the paper."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ def kind_of(argument: str) -> Kind:
     return next(p.kind for p in functions()["BucketMC"].parameters if p.name == argument)
 
 
-def controls(name: str, title: str, note: str, widths: list[float]) -> Page:
+def controls(name: str, title: str, note: str, widths: Sequence[float]) -> Page:
     """A sheet with its title, the inputs in A5:C5, and room for results from row 8."""
     page = Page(name, widths)
     page.put("A1", title, styles.TITLE)
