@@ -48,3 +48,12 @@ def finite_differences(times, amounts, steps, nodes):
     """Cash dividends in the spot model."""
     dividends = ql.DividendVector([date(t) for t in times], [float(cash) for cash in amounts])
     return lambda process: ql.FdBlackScholesVanillaEngine(process, dividends, steps, nodes)
+
+
+def spot_dividend_price(contract, times, amounts):
+    """Fine grids, extrapolated: the error is of first order in time and of second in the spot."""
+    fine, fewer_steps, fewer_nodes = (
+        option(finite_differences(times, amounts, *grid), *contract).NPV()
+        for grid in ((1460, 1600), (730, 1600), (1460, 800))
+    )
+    return fine + (fine - fewer_steps) + (fine - fewer_nodes) / 3

@@ -1,8 +1,9 @@
 """The tree of Cox, Ross and Rubinstein, "Option pricing: a simplified approach".
 
 A call is rolled back as the put with spot and strike, and rate and yield, exchanged. The tree keeps
-that symmetry exactly, and no node then overflows. Nodes that fewer than 1 in 10^15 paths reach are
-left out, so the work grows as steps^1.5, and as sqrt(steps) for a European option.
+that symmetry exactly, and no node then overflows. Nodes that fewer than 1 in 10^15 paths reach, or
+leave to end in the money, are left out. The work then grows as steps^1.5, and as sqrt(steps)
+for a European option.
 """
 
 import math
@@ -89,9 +90,17 @@ def _roll_back(tree: Tree, dates: int) -> float:
         values[j] = payoffs[0, j]
     discount = exp_moderate(-tree.interest)
     down, up = discount * (1.0 - tree.up), discount * tree.up
+    strike = 0.5 * (steps - tree.z / tree.move)  # its j at expiry
+    exercised = 0  # every node up to this one was, a step later
     for step in range(steps - 1, -1, -1):
         first, end = _band(tree, step)
-        odd, offset = (steps - step) & 1, np.uint64((steps - step) >> 1)
+        left = steps - step
+        hopeless = strike - left * smaller(tree.up, 0.5) + _REACH * math.sqrt(left) + 2.0
+        if hopeless < end:
+            end = int(larger(hopeless, 0.0))
+            values[end] = 0.0
+        first = max(first, exercised - 2)
+        odd, offset = left & 1, np.uint64(left >> 1)
         if _is_date(step, steps, dates):
             for at in range(np.uint64(first), np.uint64(end)):
                 held = down * values[at] + up * values[at + one]
@@ -99,6 +108,16 @@ def _roll_back(tree: Tree, dates: int) -> float:
         else:
             for at in range(np.uint64(first), np.uint64(end)):
                 values[at] = down * values[at] + up * values[at + one]
+        # Under one boundary, a node is exercised if both that follow it are: skip those.
+        if dates == 0 and tree.interest >= 0.0 and 0 < first < end:
+            values[first - 1] = payoffs[odd, first - 1 + (left >> 1)]
+            exercised = first
+            while exercised + 1 < end and (
+                0.0 < values[exercised + 1] == payoffs[odd, exercised + 1 + (left >> 1)]
+            ):
+                exercised += 1
+        else:
+            exercised = 0
     return values[0]
 
 

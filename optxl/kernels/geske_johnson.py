@@ -112,7 +112,7 @@ def _edge(z: float, limit: float, strike: float, left: Span, later: Exercise, th
         z += step
         if not (direction * step > 0.0 and direction * (limit - z) > 0.0):
             return limit
-        if abs(step) < 1e-4 * left.width:  # the price's error is of the fourth order in this
+        if abs(step) < 3e-3 * left.width:  # the price's error is of the fourth order in this
             break
     return z
 
@@ -125,7 +125,9 @@ def _exercise(
     low, high = centre - reach, smaller(centre + reach, log(larger(strike, 0.0)))
     if not low < high:
         return _NEVER
-    high = _edge(high, low, strike, left, later, third)
+    high = _edge(high, low, strike, left, _NEVER, third)  # cheap, and never too far
+    if low < high and later.low < later.high:
+        high = _edge(high, low, strike, left, later, third)
     # If exercise pays at a spot of 0, it pays all the way up.
     if low < high and strike < larger(left.cash, later.strike * third.cash):
         low = _edge(low, high, strike, left, later, third)

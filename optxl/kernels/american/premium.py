@@ -109,6 +109,19 @@ def _certain_put(S: float, K: float, T: float, r: float, y: float) -> float:
     return K * exp(-r * t) - S * exp(-y * t) if 0.0 < t < T else 0.0
 
 
+@helper
+def _lower_boundary_limit(T: float, sig: float, r: float, y: float) -> float:
+    """A level of ln S that a second, lower boundary stays well below.
+
+    While the two boundaries are apart, a path from above meets the upper first, and the lower has
+    no effect. The lower starts at r / y and rises by 0.64 standard deviations to first order.
+    """
+    if r >= 0.0:
+        return -math.inf
+    width = sig * math.sqrt(T)
+    return math.log(r / y) + width * (1.0 + width + math.sqrt(-2.0 * r * T))
+
+
 @kernel
 def fill_prices(
     sign: In,
@@ -127,7 +140,7 @@ def fill_prices(
 ) -> int:
     """Price the contracts that are NaN in `out`, and return how many still are.
 
-    Those have a cash dividend or two boundaries, or are too hard for this scheme.
+    Those have a cash dividend or two boundaries that matter, or are too hard for this scheme.
     """
     count = rule.shape[0] - BASIS
     work, curve = np.empty((WORK_ROWS, equations.shape[1])), np.empty((_CURVE_ROWS, rule.shape[1]))
@@ -147,7 +160,9 @@ def fill_prices(
         if sig[i] * math.sqrt(T[i]) < CERTAIN:
             out[i] = larger(least, _certain_put(spot, strike, T[i], rate, carry))
             continue
-        if rate < 0.0 or difficulty(T[i], sig[i], rate, carry) > reach:
+        x, lower = log_ratio(spot, strike), _lower_boundary_limit(T[i], sig[i], rate, carry)
+        crowded = lower > smaller(x, -sig[i] * math.sqrt(T[i]))
+        if crowded or difficulty(T[i], sig[i], rate, carry) > reach:
             continue
         if solved != (T[i], sig[i], rate, carry):  # neighbours often differ in spot or strike only
             solved = (T[i], sig[i], rate, carry)
@@ -159,10 +174,11 @@ def fill_prices(
                 at_edge = _premium(market, rule, curve, edge, edge)
                 level = larger(exp(edge), TINY)
                 mismatch = 1.0 - level - price(-1.0, level, 1.0, *solved) - at_edge
-        x = log_ratio(spot, strike)
+        if not edge > lower:
+            continue
         if x <= edge:
             out[i] = least
-        elif x > edge:
+        else:
             premium = _premium(market, rule, curve, edge, x)
             # What little the price misses the payoff by at the boundary fades out away from it.
             fade = exp(-4.0 * ((x - edge) / market.width) ** 2)

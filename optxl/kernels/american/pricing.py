@@ -66,7 +66,8 @@ def _on_grid(
     if not escrowed:  # a falling spot can only add to a put, but it takes from a call
         held[(sign > 0) & (dividends.number_due(T) > 0)] = 0.0
     most = np.where(sign > 0, S, K) * np.exp(np.maximum(-np.where(sign > 0, y, r) * T, 0.0))
-    return np.maximum(np.minimum(found, most), np.maximum(held, sign * (S - K)))
+    least = np.fmax(held, np.maximum(sign * (S - K), 0.0))  # `held` is NaN below a spot of 1e-300
+    return np.maximum(np.minimum(found, most), least)
 
 
 def critical_prices(

@@ -19,8 +19,8 @@ SLIDE = 8  # steps in which the nodes slide by one spacing
 _VARIANCE = (1 - SLIDE**-2) / 3  # of a step, in spacings squared: a sliding step then has no skew
 _DEVIATIONS = 5.3  # a grid's half-width
 _SHRINK = 4.0  # each cut leaves a quarter of the time
-_SHORTEST = 1 / 300  # of the horizon: no cut is made below it
-_FEWEST_STEPS = 8.0
+_SHORTEST = 1 / 5000  # of the horizon: no cut is made below it
+_FEWEST_STEPS = 10.0
 _MOST_WIDENING = 16.0  # times the usual count of nodes; beyond it the nodes move apart
 _NEAR_ZERO = 2e-4  # below this share of the spot or strike, the price is linear in the spot
 
