@@ -63,7 +63,8 @@ def _span_nodes(arguments: Arguments, bumps: dict[str, Bump]) -> None:
     """A tree's error is a wave that repeats each time a node passes the strike. Span one wave."""
     S, T, sig, steps = (arguments[name] for name in ("S", "T", "sig", "Steps"))
     gap = 2 * sig * np.sqrt(T / steps)
-    bumps["S"].size = np.maximum(S * np.tanh(np.minimum(gap, 0.7)), 1e-6 * S)
+    ratio = np.exp(np.clip(gap, 1e-6, 2.0))
+    bumps["S"] = Bump(S * (ratio - 1), lean=1 / ratio)
     nodes = np.abs(np.log(S) - np.log(arguments["K"])) / gap  # between spot and strike
     # With few nodes between them the wave is long and gentle, and so wide a bump would do harm.
     short = (nodes > max(2.0, (steps / 16) ** (1 / 3))) & (nodes < 1e4)

@@ -108,16 +108,18 @@ def _derivatives(
     def moved(steps: Any, wanted: Any) -> Column:
         return _moved_price(pricer, arguments, name, steps * size, wanted)
 
-    up, down = moved(1, bump.up), moved(-1, bump.down)
-    slope, curvature = (up - down) / (2 * size), (up - 2 * price + down) / size / size
+    up, down = moved(1, bump.up), moved(-bump.lean, bump.down)
+    above, below = (up - price) / size, (price - down) / (size * bump.lean)
+    slope = (above * bump.lean + below) / (1 + bump.lean)
+    curvature = 2 * (above - below) / (size * (1 + bump.lean))
     one_sided = np.isnan(up) != np.isnan(down)
     if one_sided.any():
-        side = np.where(np.isnan(up), -1.0, 1.0)
+        side = np.where(np.isnan(up), -bump.lean, 1.0)
         near, middle = np.where(side > 0, up, down), moved(2 * side, one_sided)
-        slope = np.where(one_sided, side * (4 * near - 3 * price - middle) / (2 * size), slope)
+        slope = np.where(one_sided, (4 * near - 3 * price - middle) / (2 * side * size), slope)
         if name == "S":
             bend = 2 * price - 5 * near + 4 * middle - moved(3 * side, one_sided)
-            curvature = np.where(one_sided, bend / size / size, curvature)
+            curvature = np.where(one_sided, bend / (side * size) / (side * size), curvature)
     return slope, curvature
 
 

@@ -50,6 +50,7 @@ class Bump:
     size: Column
     up: Any = True
     down: Any = True
+    lean: Any = 1.0  # the move down as a share of `size`, for nodes that are spaced geometrically
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from optxl.kernels.elementary import exp, exp_moderate, expm1, larger, log_ratio, smaller
-from optxl.kernels.jit import In, Out, helper, inline, kernel
+from optxl.kernels.jit import In, Out, Out2, helper, inline, kernel
 
 _REACH = 4.25  # times sqrt(steps): Hoeffding's bound on the chance of straying further is e^-36
+_BLOCK = 16  # steps, an even number, that share one range of nodes
+_VECTOR = 4  # a step takes a few nodes too many rather than finish them one at a time
 
 
 class Tree(NamedTuple):
@@ -77,11 +79,34 @@ def _certain(tree: Tree, dates: int) -> float:
     return best
 
 
+@inline
+def _block(
+    tree: Tree, later: int, known: int, american: bool, payoffs: Out2, values: Out
+) -> tuple[int, int]:
+    """The range of j for the block before step `later`, whose values start at j = `known`."""
+    left = tree.steps - later
+    first, end = _band(tree, max(later - _BLOCK, 0))[0], _band(tree, later - 1)[1]
+    strike = 0.5 * (tree.steps - tree.z / tree.move)  # its j at expiry
+    hopeless = strike - left * smaller(tree.up, 0.5) + _REACH * math.sqrt(left + _BLOCK) + 2.0
+    if hopeless < end:
+        end = int(larger(hopeless, 0.0))
+        values[end] = 0.0
+    if american and left > 0 and tree.interest >= 0.0:
+        # Under a single boundary, a node is exercised if both that follow it are.
+        held = known
+        while held < end and 0.0 < values[held] == payoffs[0, held + left // 2]:
+            held += 1
+        first = max(first, held - 1 - _BLOCK)
+    for j in range(first, known):
+        values[j] = payoffs[0, j + left // 2]
+    return first, end + (first - end) % _VECTOR
+
+
 @helper
 def _roll_back(tree: Tree, dates: int) -> float:
     steps, one = tree.steps, np.uint64(1)
     # Payoffs depend on 2j - i alone: a row for the steps that are even and odd from expiry.
-    payoffs, values = np.empty((2, steps + 1)), np.empty(steps + 1)
+    payoffs, values = np.zeros((2, steps + 2 * _BLOCK)), np.zeros(steps + _BLOCK)
     for odd in range(2):
         lowest = tree.z + (odd - steps) * tree.move
         for j in range(steps + 1):
@@ -90,34 +115,18 @@ def _roll_back(tree: Tree, dates: int) -> float:
         values[j] = payoffs[0, j]
     discount = exp_moderate(-tree.interest)
     down, up = discount * (1.0 - tree.up), discount * tree.up
-    strike = 0.5 * (steps - tree.z / tree.move)  # its j at expiry
-    exercised = 0  # every node up to this one was, a step later
-    for step in range(steps - 1, -1, -1):
-        first, end = _band(tree, step)
-        left = steps - step
-        hopeless = strike - left * smaller(tree.up, 0.5) + _REACH * math.sqrt(left) + 2.0
-        if hopeless < end:
-            end = int(larger(hopeless, 0.0))
-            values[end] = 0.0
-        first = max(first, exercised - 2)
-        odd, offset = left & 1, np.uint64(left >> 1)
-        if _is_date(step, steps, dates):
-            for at in range(np.uint64(first), np.uint64(end)):
-                held = down * values[at] + up * values[at + one]
-                values[at] = larger(held, payoffs[odd, at + offset])
-        else:
-            for at in range(np.uint64(first), np.uint64(end)):
-                values[at] = down * values[at] + up * values[at + one]
-        # Under one boundary, a node is exercised if both that follow it are: skip those.
-        if dates == 0 and tree.interest >= 0.0 and 0 < first < end:
-            values[first - 1] = payoffs[odd, first - 1 + (left >> 1)]
-            exercised = first
-            while exercised + 1 < end and (
-                0.0 < values[exercised + 1] == payoffs[odd, exercised + 1 + (left >> 1)]
-            ):
-                exercised += 1
-        else:
-            exercised = 0
+    first = 0
+    for later in range(steps, 0, -_BLOCK):
+        first, end = _block(tree, later, first, dates == 0, payoffs, values)
+        for step in range(later - 1, max(later - _BLOCK, 0) - 1, -1):
+            odd, offset = (steps - step) & 1, np.uint64((steps - step) >> 1)
+            if _is_date(step, steps, dates):
+                for at in range(np.uint64(first), np.uint64(end)):
+                    held = down * values[at] + up * values[at + one]
+                    values[at] = larger(held, payoffs[odd, at + offset])
+            else:
+                for at in range(np.uint64(first), np.uint64(end)):
+                    values[at] = down * values[at] + up * values[at + one]
     return values[0]
 
 

@@ -31,7 +31,6 @@ def test_escrowed_reference_values(flag, row):
         (("C", *CONTRACT), [91, 273], [2, 3]),
         (("P", *CONTRACT), [0, 365], [2, 3]),
         (("C", 110, 100, 3, 0.25, 0.03, 0.04), range(30, 1095, 91), [1] * 12),
-        (("P", *CONTRACT), range(3, 365, 7), [0.1] * 52),
         (("P", 100, 110, 2, 0.2, -0.01, -0.03), [365], [3]),
         (("C", 100, 90, 2, 0.2, -0.02, 0), [1, 729], [4, 4]),
     ],
@@ -40,6 +39,13 @@ def test_spot_dividends_agree_with_quantlib(contract, days, amounts):
     times = np.array(days) / 365
     expected = quantlib.spot_dividend_price(contract, times, amounts)
     assert AmericanOption(*contract, times, amounts) == pytest.approx(expected, abs=2e-4)
+
+
+def test_weekly_dividends_agree_with_quantlib():
+    # Its extrapolation fails until the nodes are closer together than a dividend, so use many.
+    paid = np.arange(3, 365, 7) / 365, np.full(52, 0.1)
+    expected = quantlib.option(quantlib.finite_differences(*paid, 2920, 4000), "P", *CONTRACT).NPV()
+    assert AmericanOption("P", *CONTRACT, *paid) == pytest.approx(expected, abs=2e-4)
 
 
 @pytest.mark.parametrize(("flag", "r"), [("C", 0.05), ("P", -0.01)])

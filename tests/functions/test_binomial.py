@@ -41,8 +41,17 @@ def test_a_lopsided_tree_equals_the_whole_tree(style):
     assert CRRBinomial(*contract, style) == pytest.approx(expected, abs=1e-10)
 
 
+@pytest.mark.parametrize("S", [1, 40, 80, 200, 5000])
+@pytest.mark.parametrize(("r", "y"), [(0.2, 0), (0.02, 0.3), (1e-15, 0), (-0.02, -0.06)])
+def test_the_nodes_that_are_left_out_do_not_matter(S, r, y):
+    contract = "P", S, 100, 3, 0.15, r, y, 300
+    assert CRRBinomial(*contract) == pytest.approx(plain_tree(*contract, range(300)), abs=1e-10)
+
+
 def test_the_bermudan_call_of_chung_and_ho():
-    assert round(CRRBinomial("C", 50, 50, 1, 0.2, 0.1, 0.1, 40_000, "B", 40), 3) == 3.697
+    assert CRRBinomial("C", 50, 50, 1, 0.2, 0.1, 0.1, 40_000, "B", 40) == pytest.approx(
+        3.6970, abs=1e-4
+    )
 
 
 def test_the_european_tree_converges_to_black_scholes():
