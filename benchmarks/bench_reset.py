@@ -1,8 +1,7 @@
 """Reset options on the contract of the report's Table 1, against the same tree in NumPy."""
 
 import math
-import subprocess
-import sys
+import tracemalloc
 
 import numpy as np
 from harness import Figure, best_times, compare, duration, on_threads
@@ -21,14 +20,6 @@ AMERICANS = {
     "call, whole life": (("C", *LADDER, [90, 80], [90, 80], [0, 1], "window", "A"), 16.681823),
 }
 PEER = "NumPy tree"
-_MEMORY = """
-import resource, optxl
-peaks = []
-for steps in (600, 25_000, 100_000):
-    optxl.ResetTrinomial(*{}, Steps=steps, Method="ritchken")
-    peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-print(*(peak - peaks[0] for peak in peaks[1:]))
-"""
 
 
 def numpy_tree(_, S, K, T, sig, r, y, trigger, new_strike, time):
@@ -66,28 +57,38 @@ def _row(name, arguments, value, target=None, contracts=1):
     )
 
 
-def _kernels():
-    copies = 20
+def _kernels(name, times, target=None):
+    copies, window = 20, len(times) == 2
     columns = np.array([1.0, *TABLE_1[1:7]]).repeat(copies).reshape(7, copies)
-    lists, out = np.array(TABLE_1[7:])[:, None], np.empty(copies)
+    terms = *np.array(TABLE_1[7:9])[:, None], np.array(times), window, False, STEPS
+    out = np.empty(copies)
 
     def task(method):
-        return lambda: tree.prices(*columns, *lists, False, False, STEPS, method, True, out)
+        return lambda: tree.prices(*columns, *terms, method, True, out)
 
     full, combined = best_times(task(tree.RITCHKEN), task(tree.COMBINATION))
-    measured = f"{full / combined:.1f}× ({duration(combined / copies)} a contract)"
-    name = f'"combination" kernel against the full tree\'s, {STEPS} steps'
-    return Figure(name, measured, "5×", full >= 5 * combined)
+    return Figure(
+        f'"combination" kernel against the full tree\'s, {name}, {STEPS} steps',
+        f"{full / combined:.1f}× ({duration(combined / copies)} a contract)",
+        f"{target}×" if target else "",
+        full >= target * combined if target else None,
+    )
 
 
 def _memory():
-    command = [sys.executable, "-c", _MEMORY.format(TABLE_1)]
-    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    unit = 1e6 if sys.platform == "darwin" else 1e3
-    quarter, whole = (int(peak) / unit for peak in output.split())
-    name = '"ritchken": peak memory at 25,000 and 100,000 steps, over that at 600'
-    # Ten arrays as wide as the last step would take 16 MB; the whole triangle, 80 GB.
-    return Figure(name, f"{quarter:.1f} and {whole:.1f} MB", "linear or less", whole < 16)
+    peaks = []
+    optxl.ResetTrinomial(*TABLE_1, Method="ritchken")  # loading the kernel takes memory too
+    for steps in (10_000, 100_000):
+        tracemalloc.start()
+        optxl.ResetTrinomial(*TABLE_1, Steps=steps, Method="ritchken")
+        peaks.append(tracemalloc.get_traced_memory()[1] / 1e3)
+        tracemalloc.stop()
+    return Figure(
+        '"ritchken": peak memory at 10,000 and 100,000 steps',
+        f"{peaks[0]:.0f} and {peaks[1]:.0f} kB",
+        "linear or less",
+        peaks[1] <= 10 * peaks[0],
+    )
 
 
 def _closed_form():
@@ -114,7 +115,7 @@ def measure():
     yield _row('"accurate", European, 1,000 a call', TABLE_1, TABLE_1_VALUE, None, 1000)
     for name, (arguments, value) in AMERICANS.items():
         yield _row(f'"accurate", two-level American {name}', arguments, value, 2)
-    yield _kernels()
+    yield _kernels("one date", [0.25], 5)
+    yield _kernels("whole life", [0.0, 1.0])
     yield _closed_form()
-    if sys.platform != "win32":
-        yield _memory()
+    yield _memory()

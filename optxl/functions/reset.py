@@ -81,12 +81,12 @@ def _grid_seconds(arguments: Arguments) -> Column:
     levels, width = len(arguments["Triggers"]), sig * np.sqrt(T)
     travel = np.fmin(np.abs(r - y) * T / width, accurate.MOST_TRAVEL)
     remote = np.clip((sign * (np.log(K) - np.log(S) - (r - y) * T)) / width, 0, 5)
-    nodes = 80 + 20 * levels + (travel + width) * np.maximum(9, travel / 2)
+    nodes = 80 + 20 * levels + np.minimum(travel + width, 16) * np.maximum(9, travel / 2)
     steps = 10 + 2 * len(arguments["Times"]) + 2 * travel + width + (np.abs(r) + np.abs(y)) * T
     first = 3e-7 * (levels + 1) * nodes * steps
     discount, carry = np.where(sign > 0, y, r), np.where(sign > 0, r, y)
     on_grid = (width >= CERTAIN) & ((discount > 0) | (carry < discount))
-    return np.where(on_grid, first + np.minimum(first * (0.5 + 0.4 * remote**3), 0.3), 0.0)
+    return np.where(on_grid, first + np.minimum(first * (0.5 + 0.4 * remote**3), 0.5), 0.0)
 
 
 def _trinomial_cost(arguments: Arguments) -> Any:
@@ -99,7 +99,7 @@ def _trinomial_cost(arguments: Arguments) -> Any:
     levels, american = len(arguments["Triggers"]), arguments["Style"] == "A"
     if arguments["Method"] != "accurate":
         steps = arguments["Steps"]
-        seconds = (levels + 1) * steps * (4e-8 + (8e-9 if american else 4e-9) * steps**0.5)
+        seconds = (levels + 1) * steps * (4e-8 + (1.2e-8 if american else 5e-9) * steps**0.5)
         closed = arguments["Method"] == "combination-closed"
         return 2e-6 + seconds + closed * 4e-6 * levels**2 * steps**0.5
     quadrature = 1e-6 + levels * (1.2e-5 + (0 if window else 1e-4 * (len(times) - 1)))
@@ -171,6 +171,7 @@ def _closed_form_cost(arguments: Arguments) -> float:
     RESET,
     ('=ResetClosedForm("C",100,100,1,0.3,0.06,0,90,90,0.25)', 15.4141),
     cost=_closed_form_cost,
+    quick=True,
     pricer=Pricer(adjust_bumps=closed_form_bumps),
 )
 def ResetClosedForm(

@@ -74,6 +74,15 @@ def test_the_grid_agrees_with_quadrature_on_awkward_contracts(seed):
     assert european <= american <= european * (1 + 3e-5)
 
 
+@pytest.mark.parametrize("sig", [0.01, 0.002, 1e-4])
+@pytest.mark.parametrize("schedule", ["dates", "window"])
+def test_a_forward_that_passes_close_to_the_trigger_at_low_volatility(sig, schedule):
+    terms = {"sig": sig, "y": 1e-14, "K": 106, "Triggers": 100 * math.exp(0.03), "NewStrikes": 104}
+    contract = CALL | terms | {"Times": [0.5, 0.7], "Schedule": schedule}
+    american, european = ResetTrinomial(**contract, Style=["A", "E"])
+    assert european <= american <= european * (1 + 5e-5)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_more_rights_are_never_worth_less(seed):
     contract = awkward_contract(np.random.default_rng(100 + seed))

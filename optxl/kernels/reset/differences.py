@@ -10,17 +10,17 @@ import math
 import numpy as np
 
 from optxl.kernels.elementary import larger, smaller
-from optxl.kernels.jit import Ints, Out, Out2, helper
+from optxl.kernels.jit import Ints, Out, Out2, helper, inline
 from optxl.kernels.reset.contract import Contract, payoff
 from optxl.kernels.reset.implicit import factorise, jump_rates, sweep
-from optxl.kernels.reset.mesh import coarsest_nodes, coarsest_steps, halved, nearest
+from optxl.kernels.reset.mesh import REACH, coarsest_nodes, coarsest_steps, halved, nearest
 
 _STAGE = 1 - math.sqrt(0.5)
 _AGREEMENT = 4e-5  # relative; the later extrapolation is several times as close to the truth
 _SMALLEST_PRICE = 1e-9  # of the size; below it the agreement is absolute
 _TRACE = 1e-100  # keeps the tails clear of subnormal numbers, which are slow
 _MOST_HALVINGS = 6
-_MOST_WORK = 2e7  # nodes times steps times layers, for a grid beyond the third
+_MOST_WORK = 4e7  # nodes times steps times layers, for a grid beyond the third
 
 
 @helper
@@ -35,58 +35,67 @@ def _reset(x: Out, edges: Ints, whole_node: bool, values: Out2) -> None:
         values[state, edge] += share * (values[state + 1, edge] - values[state, edge])
 
 
+@inline
+def _extend(start: Out, end: Out, reach: float, first: int, last: int, out: Out) -> None:
+    """The values `reach` of the way from `start` to `end`."""
+    for i in range(np.uint64(first), np.uint64(last + 1)):
+        out[i] = start[i] + reach * (end[i] - start[i])
+
+
 @helper
 def _roll_back(
     contract: Contract,
     x: Out,
     rates: Out2,
     floors: Out2,
-    edges: Ints,
-    length: float,
+    walls: Ints,
+    start: float,
+    end: float,
     steps: int,
     values: Out2,
-) -> None:
-    """Take `values` back through one period. Layers end at `edges`, if it is a window."""
-    market, top = contract.market, x.size - 1
+) -> int:
+    """Take `values` back through a period, and count the nodes. A window walls each layer in."""
+    market, deepest = contract.market, values.shape[0] - 1
     rising, falling = np.empty((3, x.size)), np.empty((3, x.size))
     stages, mirrored = np.empty(values.shape), np.empty(x.size)
     # With a negative rate, exercise may pay in a band, whose upper side needs a sweep from above:
     # Le Floc'h, "Double Sweep LU Decomposition for American Options under Negative Rates".
     banded = market.discount < 0.0 or (market.carry < 0.0 and contract.times.size > 0)
-    elapsed = 0.0
+    elapsed, work = 0.0, 0
     for step in range(1, steps + 1):
         share = step / steps
-        dt = length * share * share * (2.0 - share) - elapsed
-        elapsed += dt
+        dt = (end - start) * share * share * (2.0 - share) - elapsed
+        mean, elapsed = market.drift * (end - elapsed - 0.5 * dt), elapsed + dt
+        # Nodes that the spot cannot reach by this time keep their old values.
+        bottom, top = (
+            nearest(x, mean - REACH * market.width),
+            nearest(x, mean + REACH * market.width),
+        )
         # Two Euler steps come first: the second stage would overshoot beside a jump.
         dt, reach = (0.5 * dt, 1.0) if step == 1 else (_STAGE * dt, 1.0 / _STAGE - 1.0)
         if banded:
-            factorise(rates, market.discount, dt, top, np.int64(0), falling)
-        for state in range(values.shape[0] - 1, -1, -1):
-            walled = state < edges.size
-            first = edges[state] if walled else 0
-            if walled or state == values.shape[0] - 1:
+            factorise(rates, market.discount, dt, top, bottom, falling)
+        for state in range(deepest, -1, -1):
+            walled = state < walls.size and walls[state] >= bottom
+            first = walls[state] if walled else bottom
+            if first >= top:
+                continue
+            if walled or state == deepest:
                 factorise(rates, market.discount, dt, first, top, rising)
             layer, stage, floor = values[state], stages[state], floors[state]
             for second in range(2):
                 target = layer if second else stage
-                if second:
-                    for i in range(x.size):
-                        layer[i] += reach * (stage[i] - layer[i])
-                else:
-                    for i in range(x.size):
-                        stage[i] = layer[i]
+                _extend(layer, stage if second else layer, reach, first, top, target)
                 if walled:
                     target[first] = (values if second else stages)[state + 1, first]
-                if first == top:
-                    continue
-                for i in range(x.size if banded else 0):
-                    mirrored[i] = target[i]
-                sweep(market, contract.sizes[state], x, rising, floor, first, top, target)
                 if banded:
+                    _extend(target, target, 0.0, first, top, mirrored)
                     sweep(market, contract.sizes[state], x, falling, floor, top, first, mirrored)
-                    for i in range(x.size):
-                        target[i] = larger(target[i], mirrored[i])
+                sweep(market, contract.sizes[state], x, rising, floor, first, top, target)
+                for i in range(first, top if banded else first):
+                    target[i] = larger(target[i], mirrored[i])
+            work += top - first
+    return work
 
 
 @helper
@@ -113,8 +122,9 @@ def _grid_value(contract: Contract, x: Out, halvings: int) -> tuple[float, float
             steps = coarsest_steps(contract, start, end) << halvings
             walls = edges[: states if contract.window and index == 0 else 0]
             layers = states if index >= 0 else 1
-            _roll_back(contract, x, rates, floors, walls, end - start, steps, values[:layers])
-            work += x.size * steps * layers
+            work += _roll_back(
+                contract, x, rates, floors, walls, start, end, steps, values[:layers]
+            )
         if index >= 0:
             _reset(x, edges, contract.window, values)
         end = start

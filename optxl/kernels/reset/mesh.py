@@ -92,10 +92,14 @@ def halved(nodes: Out) -> Out:
 
 @helper
 def nearest(nodes: Out, place: float) -> int:
-    index = 0
-    while index + 1 < nodes.size and 0.5 * (nodes[index] + nodes[index + 1]) < place:
-        index += 1
-    return index
+    low, high = 0, nodes.size - 1
+    while low < high:
+        middle = (low + high) // 2
+        if 0.5 * (nodes[middle] + nodes[middle + 1]) < place:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @helper

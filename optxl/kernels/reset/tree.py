@@ -18,6 +18,7 @@ from optxl.kernels.reset.contract import (
     may_exercise_early,
     normalise,
     payoff,
+    plain_value,
     within_bounds,
 )
 from optxl.kernels.reset.lattice import Lattice, build, half_width, spacing
@@ -33,16 +34,42 @@ def _step_of(time: float, steps: int) -> int:
 
 
 @helper
+def _plan(times: Out, steps: int, closed: bool) -> tuple[int, int, int, int]:
+    """The first and last monitored steps, and the step and the date where formulas take over."""
+    date = times.size - 1
+    first, last = (_step_of(times[0], steps), _step_of(times[date], steps)) if date >= 0 else (0, 0)
+    while closed and date >= 0 and _step_of(times[date], steps) == last:
+        date -= 1
+    return first, last, (_step_of(times[date], steps) if date >= 0 else 0), date
+
+
+@helper
 def _fill(
     contract: Contract, state: int, life: float, x: Out, low: int, high: int, values: Out2
 ) -> None:
     """Black-Scholes on the nodes from `low` to `high` of one layer."""
-    low, end = max(low, 0), max(high + 1, 0)
-    part = values[state, low:end]
+    part = values[state, low : high + 1]
     for i in range(part.size):
         part[i] = 0.0
     size, strike = contract.sizes[state], contract.strikes[state]
-    add_plain_values(contract.market, size, strike, life, x[low:end], part)
+    add_plain_values(contract.market, size, strike, life, x[low : high + 1], part)
+
+
+@helper
+def _along(
+    contract: Contract, state: int, x: Out, node: int, slope: int, steps: int, count: int
+) -> Out:
+    """Black-Scholes at `node` - `slope` step, for the first `count` steps that have such a node.
+
+    One vectorised pass is several times as quick as a call at each step of the roll.
+    """
+    values, start = np.empty(count), max(node - x.size + 1, 0)
+    for step in range(start, count):
+        values[step] = x[node - slope * step] - contract.strikes[state]
+    market, size, part = contract.market, contract.sizes[state], values[start:]
+    for i in range(part.size):
+        part[i] = size * plain_value(market, part[i], (steps - start - i) / steps)
+    return values
 
 
 @inline
@@ -69,19 +96,22 @@ def _tree_value(
 ) -> float:
     x, edges, times, window = lattice.x, lattice.edges, contract.times, contract.window
     centre, deepest = x.size // 2, edges.size
-    date = times.size - 1 if deepest else -1  # the next monitored time that the roll will meet
-    first, last = (_step_of(times[0], steps), _step_of(times[date], steps)) if deepest else (0, 0)
     formulas = method != RITCHKEN and not american
-    # An American has no formula, except over its last step.
-    begin = last if formulas else (steps if method == RITCHKEN else max(last, steps - 1))
     closed = formulas and method == COMBINATION_CLOSED and not window
-    if closed:
-        while date >= 0 and _step_of(times[date], steps) == last:
-            date -= 1
-        begin = _step_of(times[date], steps) if date >= 0 else 0
+    first, last, begin, date = _plan(times[: times.size if deepest else 0], steps, closed)
+    if not formulas:  # an American has no formula, except over its last step
+        begin = steps if method == RITCHKEN else max(last, steps - 1)
     trapezoid = formulas and first < last
-    if trapezoid and edges[0] + last < centre:
+    if trapezoid and edges[0] + last < centre:  # the spot itself is above the trapezoid
         begin, date = 0, -1
+
+    # The formula's values on the deepest barrier, and on the two nodes above the trapezoid.
+    count = last + 1 if trapezoid else 0
+    nil = np.int64(0)  # numba would compile `_along` again for each literal
+    highest, lowest = (edges[0], edges[-1]) if deepest else (0, 0)
+    on_wall = _along(contract, deepest, x, lowest, nil, steps, count if window else 0)
+    above = _along(contract, nil, x, highest + last + 1, nil + 1, steps, count)
+    beyond = _along(contract, nil, x, highest + last + 2, nil + 1, steps, count)
 
     later, now = np.zeros((deepest + 1, x.size)), np.zeros((deepest + 1, x.size))
     floors = np.empty((deepest + 1, x.size))
@@ -101,13 +131,16 @@ def _tree_value(
             edge = edges[state] if state < deepest else 0
             bottom, top = (max(low, edge) if walled else low), high
             if formulas and state == deepest and state > 0:
-                top = min(edges[state - 1], high) if monitored else -1
-                _fill(contract, state, life, x, max(top, low) if walled else low, top, now)
-            elif step < begin:
+                if walled:
+                    now[state, lowest] = on_wall[step]
+                elif monitored:
+                    _fill(contract, state, life, x, low, min(lowest, high), now)
+                continue
+            if step < begin:
                 if trapezoid and state == 0:  # from any higher the barrier is out of reach
                     top = min(edge + last - step, high)
                     if top < high:
-                        _fill(contract, state, life, x, top + 1, top + 2, now)
+                        now[0, top + 1], now[0, top + 2] = above[step], beyond[step]
                 _step_back(lattice, state, bottom, top, later, now)
             elif method != RITCHKEN:
                 _fill(contract, state, life, x, bottom, top, now)
