@@ -171,7 +171,6 @@ def _closed_form_cost(arguments: Arguments) -> float:
     RESET,
     ('=ResetClosedForm("C",100,100,1,0.3,0.06,0,90,90,0.25)', 15.4141),
     cost=_closed_form_cost,
-    quick=True,
     pricer=Pricer(adjust_bumps=closed_form_bumps),
 )
 def ResetClosedForm(

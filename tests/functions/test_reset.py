@@ -224,6 +224,13 @@ def test_bad_terms_are_named(change, argument, words):
     assert caught.value.argument == argument
 
 
+def test_the_closed_form_checks_its_terms_too():
+    with pytest.raises(optxl.InputError, match=r"ResetTime = 1\.5: .* past expiry"):
+        one_date(CALL | {"Times": [1.5]})
+    with pytest.raises(optxl.InputError, match="one value for each trigger"):
+        one_date(CALL | {"NewStrikes": [90]})
+
+
 def test_a_time_past_one_expiry_spoils_that_cell_only():
     cells = "C", 100, 100, [[1.0, 0.2]], 0.3, 0.06, 0, 90, 90, 0.25
     for function in (udfs.ResetTrinomial, udfs.ResetClosedForm):

@@ -16,7 +16,7 @@ from optxl.kernels.reset.contract import (
 from optxl.kernels.reset.differences import american_value
 from optxl.kernels.reset.quadrature import european_value
 
-# The most standard deviations that the forward may travel on a grid, whose work grows as their square.
+# The most standard deviations that the forward may travel on a grid; its work is their square.
 MOST_TRAVEL = 60.0
 
 
