@@ -1,26 +1,15 @@
 """The bivariate normal, Roll-Geske-Whaley and Barone-Adesi-Whaley, and the last one's own error."""
 
-import importlib
-import sys
-
 import mpmath as mp
 import numpy as np
 from bench_european import contracts, price
-from harness import Figure, compare
+from harness import Figure, compare, optional
 from scipy.special import ndtr, owens_t
 
 import optxl
 
 CONTRACTS = 200_000
 LOOPED = 20_000  # for peers that take one contract a call
-
-
-def optional(peer):
-    try:
-        return importlib.import_module(peer)
-    except ImportError:
-        print(f"{peer} is not installed, and is left out", file=sys.stderr)
-        return None
 
 
 def owen(a, b, rho):

@@ -2,8 +2,8 @@
 
 import numpy as np
 from bench_european import contracts
-from bench_formulas import optional, pybaw_terms
-from harness import Figure, best_times, compare, duration, on_threads
+from bench_formulas import pybaw_terms
+from harness import Figure, best_times, compare, duration, on_threads, optional
 
 import optxl
 from optxl.books.catalog import shipped

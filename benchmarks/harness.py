@@ -1,8 +1,10 @@
 """Time optxl beside a peer in the same run, and print the results as Markdown tables."""
 
 import contextlib
+import importlib
 import math
 import os
+import sys
 import time
 from typing import NamedTuple
 
@@ -26,6 +28,14 @@ class Figure(NamedTuple):
     measured: str
     target: str = ""
     met: bool | None = None
+
+
+def optional(peer):
+    try:
+        return importlib.import_module(peer)
+    except ImportError:
+        print(f"{peer} is not installed, and is left out", file=sys.stderr)
+        return None
 
 
 @contextlib.contextmanager

@@ -27,11 +27,7 @@ class Refused(Exception):
     """Calculate cannot go on. The message is for the status cell."""
 
 
-class Top(list[Any]):
-    """Rows for the top of an output, whose other rows are left as they are."""
-
-
-# Rows for each output name; they must fill it, unless they are `Top`.
+# Rows for each output name, exactly as many as fill it.
 Results = dict[str, Any]
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optxl.books.catalog import macros
-from optxl.books.form import MACRO, OUTPUT, STALE, STATUS, Form, Refused, Top
+from optxl.books.form import MACRO, OUTPUT, STALE, STATUS, Form, Refused
 from optxl.books.sheet import Area, Sheet
 from optxl.functions.cells import Cell, Rows
 from optxl.functions.errors import NA, NUM, InputError
@@ -60,13 +60,12 @@ def _calculate(form: Form, name: str) -> list[tuple[Area, Rows]]:
 def _block(form: Form, name: str, result: Any) -> tuple[Area, Rows]:
     area = form.area(OUTPUT + name)
     rows = [[_cell(value) for value in row] for row in result]
-    fits = len(rows) <= area.height if isinstance(result, Top) else len(rows) == area.height
-    if not fits or len(rows[0]) != area.width:
+    if (len(rows), len(rows[0])) != (area.height, area.width):
         raise Refused(
             f"the results need {len(rows)} rows and {len(rows[0])} columns, but {area.address()} "
             f"({OUTPUT}{name}) has another size. Undo the change to its rows or columns"
         )
-    return area._replace(height=len(rows)), rows
+    return area, rows
 
 
 def _cell(value: Any) -> Cell:

@@ -108,7 +108,8 @@ def bounds(name, given):
     asset, cash = spots.sum() * math.exp(-y * T), strikes.max() * math.exp(-r * T)
     most_asset, most_cash = max(spots.sum(), asset), max(strikes.max(), cash)
     scale = max(most_asset, most_cash)
-    if "Payoff" in given:
+    if "Payoff" in given:  # some pay a past price, which is then a cash amount
+        scale = max(scale, spots.sum() * math.exp(-r * T))
         return 0, scale * (1 + (given["Steps"] if "lookback" in given["Payoff"] else 0)), scale
     flag = given.get("OpClass", given.get("CallPutFlag", "P" if "Put" in name else "C"))
     forward = (asset - given["K"] * math.exp(-r * T)) * (1 if flag == "C" else -1)
