@@ -13,7 +13,7 @@ from optxl.kernels.american import pricing
 
 _ACCURACIES = {"fast": pricing.FAST, "accurate": pricing.ACCURATE, "high": pricing.HIGH}
 # Seconds for a contract: by the boundary's equation, on the grid, and more for each dividend.
-_SECONDS = {"fast": (3e-6, 2e-4, 2e-5), "accurate": (8e-6, 5e-4, 5e-5), "high": (5e-5, 3e-3, 1e-4)}
+_SECONDS = {"fast": (3e-6, 2e-4, 3e-5), "accurate": (7e-6, 5e-4, 7e-5), "high": (3e-5, 3e-3, 2e-4)}
 _RATE_BUMP = 5e-4
 _SPOT_SHARE = 0.1  # of the usual bump
 
@@ -97,9 +97,11 @@ def AmericanOption(
 @declare(
     BEYOND,
     ('=AmericanBoundary("P",100,1,0.3,0.08,0)', 73.8325),
-    cost=3e-4,
+    cost=lambda arguments: np.where(_has_two_boundaries(arguments), 3e-3, 2e-4),
+    quick=True,
     unsolved=Unsolved(
-        rule="early exercise does not pay at any spot with this time to run", code=NA
+        rule="with this time to run, early exercise pays at no spot within reach",
+        code=NA,
     ),
 )
 def AmericanBoundary(

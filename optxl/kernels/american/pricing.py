@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 from optxl.kernels import european
 from optxl.kernels.american import boundary, grid, premium
 from optxl.kernels.american.schemes import Scheme, rules
-from optxl.kernels.dividends import NO_DIVIDENDS, Dividends
-
-Values = NDArray[np.float64]
+from optxl.kernels.dividends import NO_DIVIDENDS, Dividends, Values
 
 
 class Accuracy(NamedTuple):
@@ -19,6 +17,7 @@ class Accuracy(NamedTuple):
     density: float  # of the coarser grid's steps: see `stages.lay_out`
 
 
+# The price steps a little where a scheme's reach ends, so no reach is a round number.
 _QUICK = Scheme(4, 5, 16, 3e-2, 1.43)
 _USUAL = Scheme(8, 7, 24, 2e-3, 1.43)
 _FINE = Scheme(16, 15, 48, 5e-4, 21.3)
@@ -26,7 +25,7 @@ _FINEST = Scheme(24, 47, 128, 1e-4, math.inf)
 FAST = Accuracy((_QUICK, _FINE, _FINEST), 100.0)
 ACCURATE = Accuracy((_USUAL, _FINE, _FINEST), 400.0)
 HIGH = Accuracy((_FINE._replace(reach=1.43), _FINEST), 1600.0)
-_PROBES = 7
+_PROBES = 7  # spots tried between two boundaries
 
 
 def american_prices(

@@ -12,7 +12,7 @@ from optxl.kernels.elementary import exp, larger, log, smaller
 from optxl.kernels.jit import In, Out2, helper, inline
 
 # Rows of a plan, which has a column for each stage, the last in time first.
-START, END, STEPS, SPACING, LOW, HIGH, DIVIDEND, PLAN_ROWS = range(8)
+START, END, STEPS, SPACING, LOW, HIGH, DIVIDEND, _MOST_NODES, PLAN_ROWS = range(9)
 MOST_CUTS = 32  # stages that end on no dividend
 SLIDE = 8  # steps in which the nodes slide by one spacing
 
@@ -56,8 +56,9 @@ def lay_out(option: Option, times: In, amounts: In, density: float, plan: Out2) 
     """
     T, sig, r, y = option.T, option.sig, option.r, option.y
     density /= 4.0 if _is_mild(T, sig, r, y) else 1.0
-    pace = settling_rate(larger(sig, 1e-9), r, y) - r + larger(abs(r), abs(y))
-    horizon = T / smaller(larger(pace * T / 2.7, 1.0), 300.0)
+    # The horizon is the time in which the option's fate is mostly settled, and at most T.
+    urgency = settling_rate(larger(sig, 1e-9), r, y) - r + larger(abs(r), abs(y))
+    horizon = T / smaller(larger(urgency * T / 2.7, 1.0), 300.0)
     end, paid, due, count = T, 0.0, times.size, 0
     for _ in range(plan.shape[1]):
         # A dividend that is due now still needs a stage before it, in which to exercise.
@@ -69,8 +70,9 @@ def lay_out(option: Option, times: In, amounts: In, density: float, plan: Out2) 
             start, paid, due = previous, amounts[due - 1] if due else 0.0, due - 1
         pace = larger(density * math.sqrt(smaller(end / horizon, 1.0)), _FEWEST_STEPS)
         plan[START, count] = start
+        # Rounding at 0.53 keeps the jump in the count, and so in the error, away from round inputs.
         plan[STEPS, count] = larger(math.floor(pace * (end - start) / end + 0.47), 1.0)
-        plan[SPACING, count] = _MOST_WIDENING * 2.0 * _DEVIATIONS * math.sqrt(pace / 3.0)
+        plan[_MOST_NODES, count] = _MOST_WIDENING * 2.0 * _DEVIATIONS * math.sqrt(pace / 3.0)
         end, count = start, count + 1
         if due < 0:
             break
@@ -80,7 +82,7 @@ def lay_out(option: Option, times: In, amounts: In, density: float, plan: Out2) 
 
 @helper
 def _place_grids(option: Option, plan: Out2, count: int) -> None:
-    """Follow the highest and lowest likely spot. SPACING comes in as a limit on the nodes."""
+    """Follow the highest and lowest likely spot."""
     sign, sig = option.sign, option.sig
     drift = -sign * (option.r - option.y - 0.5 * sig * sig)
     low = high = now = -sign * option.z  # ln(S / K)
@@ -90,7 +92,7 @@ def _place_grids(option: Option, plan: Out2, count: int) -> None:
         low, high = low + drift * (end - start) - spread, high + drift * (end - start) + spread
         plan[LOW, stage], plan[HIGH, stage] = (low, high) if sign < 0.0 else (-high, -low)
         natural = sig * math.sqrt((end - start) / plan[STEPS, stage] / _VARIANCE)
-        least = larger((high - low) / plan[SPACING, stage], 1e-12 * (1.0 + abs(low)))
+        least = larger((high - low) / plan[_MOST_NODES, stage], 1e-12 * (1.0 + abs(low)))
         plan[SPACING, stage] = larger(natural, least)
         if plan[DIVIDEND, stage] > 0.0 and not option.escrowed:
             paid = log(plan[DIVIDEND, stage]) - option.log_strike
