@@ -80,7 +80,9 @@ def plain_formula(formula: str, names: Resolver, depth: int = 0) -> str:
         return formula
     parts = []
     for text, kind in tokens:
-        if kind == "Func" and text.endswith("("):
+        if text == "_xlfn.SINGLE(":  # Excel's @, which it puts before calls that might spill
+            text = "("
+        elif kind == "Func" and text.endswith("("):
             bare = text[:-1].rpartition("!")[2].rpartition(".")[2].casefold()
             text = f"{_our_names()[bare]}(" if bare in _our_names() else text
         elif kind == "Operand" and depth < _DEEPEST_NAME and (meaning := names(text)):
