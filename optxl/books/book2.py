@@ -80,7 +80,7 @@ def _error_against_bump() -> Page:
         for column, error in (
             ("D", f"(C{row}-$A$4)/{h}-$B$4"),
             ("E", f"(C{row}-B{row})/(2*{h})-$B$4"),
-            ("F", f"(C{row}-2*$A$4+B{row})/{h}^2-$C$4"),
+            ("F", f"((C{row}-$A$4)-($A$4-B{row}))/{h}^2-$C$4"),
         ):  # a log scale cannot show an error of exactly 0
             formula = f"=MAX(ABS({error}),1E-16)"
             page.formula(f"{column}{row}", formula, styles.VALUE | styles.SCIENTIFIC)

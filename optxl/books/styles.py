@@ -23,7 +23,7 @@ HEADER: Style = _BOX | {
 }
 LABEL: Style = _BOX | {"bold": True, "font_color": NAVY, "bg_color": "#E9EEF6", "indent": 1}
 INPUT: Style = _BOX | {"font_color": "#0000C0", "bg_color": "#FFF8DC", "align": "center"}
-VALUE: Style = _BOX | {"align": "right", "indent": 1}
+VALUE: Style = _BOX | {"align": "right"}
 STATUS: Style = {"font_color": "#1B6B3A", "text_wrap": True, "valign": "top"}
 STATUS_REFUSED: Style = {"font_color": RED, "bg_color": "#FDECEA", "bold": True}
 STALE: Style = {"font_color": "#9A9A9A", "bg_color": "#F2F2F2", "font_strikeout": True}

@@ -76,7 +76,8 @@ class Function:
     # value a contract. It sizes the threads' shares and refuses calls that would freeze a sheet.
     cost: float | Callable[[Arguments], Any] = 3e-8
     share_seconds: float = 1.5e-3  # work in a thread's share; more for a body with much Python
-    quick: bool = False  # one contract never takes long, although `cost` is a function
+    # One contract never takes long, so `cost` is skipped for it: the body must `require` too.
+    quick: bool = False
     guarded: bool = False  # it is `in_place` and gives NaN outside the domains: no second check
     columns: tuple[str, ...] = ()  # names of the results, if a contract has several
     absent: tuple[int, ...] = ()  # columns that are #N/A for every contract
