@@ -121,5 +121,5 @@ def _try_in_excel(addin_path: Path) -> list[Finding]:
     if done.returncode:
         faults += done.stderr.strip().splitlines()[-1:] or [f"exit code {done.returncode}"]
     return [Finding("failed", f"Excel: {fault}", remedy) for fault in faults] or [
-        Finding("ok", "Excel: every example workbook gives the values that it was shipped with")
+        Finding("ok", "Excel: every example workbook gives the same values as `optxl calc`")
     ]

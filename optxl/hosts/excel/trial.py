@@ -18,12 +18,13 @@ from optxl.books.addin_link import BUTTON_MACRO
 from optxl.books.catalog import books, shipped
 from optxl.books.form import OUTPUT, STATUS
 from optxl.books.page import Page
-from optxl.books.sheet import Area
+from optxl.books.sheet import Area, Sheet
 from optxl.functions.cells import Cell, Rows
 from optxl.functions.registry import functions
 from optxl.hosts.excel.addin import FILE_NAME
 from optxl.hosts.excel.bridge import xw
 from optxl.hosts.excel.sheets import ExcelSheet
+from optxl.hosts.headless.workbook import Workbook
 
 _EXAMPLE_ROUNDING = 5e-4  # the examples give their values to three decimals or more
 _MAC_SECONDS = 120  # there, the macro returns before Python has started
@@ -60,29 +61,34 @@ def formula_faults(app: Any) -> Iterator[str]:
 
 def workbook_faults(app: Any, name: str, folder: Path) -> Iterator[str]:
     """Clear each sheet's results and press its button, then recalculate its formulas."""
+    # Not the stored values: rounding noise, which one sheet shows, differs between processors.
+    reference = Workbook.open(shipped(name))
+    for title in reference.buttons():
+        reference.press(title)
     book = app.books.open(shutil.copy(shipped(name), folder), update_links=False)
     try:
         for page in books()[name].pages():
-            for fault in _page_faults(app, book.sheets[page.name], page):
+            for fault in _page_faults(
+                app, book.sheets[page.name], page, reference.sheet(page.name)
+            ):
                 yield f"{name}, {page.name}: {fault}"
     finally:
         book.close()
 
 
-def _page_faults(app: Any, sheet: Any, page: Page) -> Iterator[str]:
+def _page_faults(app: Any, sheet: Any, page: Page, reference: Sheet) -> Iterator[str]:
     cells = ExcelSheet(sheet)
     outputs = [area for name, area in page.names.items() if name.startswith(OUTPUT)]
     compared = [area for area in outputs if area not in page.varying]
     compared += [] if _on_mac() else page.formulas
-    shipped_values = {area: cells.read(area) for area in compared}
     if STATUS in page.names:
         for area in (*outputs, page.names[STATUS]):
             cells.write(area, [[None] * area.width] * area.height)
         _press(app, sheet, cells, page.names[STATUS])
     if page.formulas and not _on_mac():
         app.api.CalculateFull()
-    for area, expected in shipped_values.items():
-        yield from _first_difference(area, cells.read(area), expected)
+    for area in compared:
+        yield from _first_difference(area, cells.read(area), reference.read(area))
 
 
 def _press(app: Any, sheet: Any, cells: ExcelSheet, status: Area) -> None:

@@ -27,7 +27,7 @@ def cell(excel, address):
 
 
 @pytest.mark.parametrize("name", books())
-def test_every_button_writes_the_values_that_its_workbook_ships_with(excel, name, tmp_path):
+def test_every_button_writes_what_the_headless_host_does(excel, name, tmp_path):
     assert excel.workbook_faults(name, tmp_path) == []
     assert ("optxl.hosts.excel.buttons", "calculate") in excel.logged("CallUDF")
 
