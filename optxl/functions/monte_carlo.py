@@ -106,20 +106,19 @@ def _stats(arguments: Arguments) -> Column:
 def _widen_bumps(arguments: Arguments, bumps: dict[str, Bump]) -> None:
     """The price jumps when a path changes its exercise date, so small bumps show only noise."""
     S, T, sig = arguments["S"], arguments["T"], float(np.mean(arguments["sig"]))
-    width = min(sig * math.sqrt(T), 1.0)
-    if not width:
+    if not sig * T:
         return
+    payoff, width = PRODUCTS[arguments["Payoff"]].payoff, np.clip(sig * math.sqrt(T), 1e-3, 1)
     share = _BUMP if arguments["Model"] == "enhanced" else _NOISY_BUMP
-    rates = share * min(width / T / 4, 0.25)
-    sizes = {"S": share * max(width, 1e-3) * S.min(), "sig": share * sig / 2, "T": share * T / 2}
-    for name, size in (sizes | {"r": rates, "y": rates}).items():
-        bumps[name].size = np.array([size])
-    payoff = PRODUCTS[arguments["Payoff"]].payoff
+    leader, rates = S.max() if payoff.sign > 0 else S.min(), share * min(width / T / 4, 0.25)
+    spot = min(share * width * leader, S.min() / 2)
+    sizes = {"S": spot, "sig": share * sig / 2, "T": share * T / 2, "r": rates, "y": rates}
+    for name, size in sizes.items():
+        bumps[name].size = np.maximum(bumps[name].size, size)
     if payoff.knocks_out:
         # The price falls steeply over the last few steps' deviations before the barrier.
         room = payoff.sign * (arguments["Barrier"] - S[0])
-        near = share * width * S[0] / math.sqrt(arguments["Steps"])
-        size = min(sizes["S"], max(room / 4, near))
+        size = min(spot, max(room / 4, spot / math.sqrt(arguments["Steps"])))
         towards, away = (room <= 0 or size < room), room > 0
         bumps["S"] = Bump(np.array([size]), *(towards, away)[:: payoff.sign])
 

@@ -73,13 +73,17 @@ class Contract:
         """ln(amount e^(-rate t) / unit), with the dates along the first axis."""
         return np.log(amount) - np.log(self.unit) - np.multiply.outer(self.times, rate)
 
-    def in_units(self, amount: float) -> Floats:
+    def _in_units(self, amount: float) -> Floats:
         """A fixed amount on each date, in the paths' units; held to a size that no path reaches."""
         return np.exp(np.minimum(self.log_units(amount, self.r), 62.0))
 
     @functools.cached_property
     def strikes(self) -> Floats:
-        return self.in_units(self.K)
+        return self._in_units(self.K)
+
+    @functools.cached_property
+    def barriers(self) -> Floats:
+        return self._in_units(self.barrier)
 
     @functools.cached_property
     def log_centres(self) -> Floats:

@@ -92,7 +92,7 @@ def barrier_terms(scene: Scene) -> Terms:
     # The next shock knocks a path out if it goes this far towards the barrier.
     gaps = scene.by_date(contract.barrier_gaps)[1:] - sign * step.width * scene.walk[:-1, 0]
     chance = _apply(single.probabilities, -_deviations(gaps, step.width))
-    barrier, strike = scene.by_date(contract.in_units(contract.barrier))[1:], scene.strikes[1:]
+    barrier, strike = scene.by_date(contract.barriers)[1:], scene.strikes[1:]
     inside = [barrier * math.exp(-sign * min(share * step.width, 5)) for share in (0.6, 1.5)]
     strikes = [strike, barrier, *inside]
     means = [_option(sign, step.forward, level, step.width) for level in strikes]
@@ -120,6 +120,7 @@ def lookback_terms(scene: Scene) -> Terms:
 
 
 def asian_terms(scene: Scene) -> Terms:
+    """Options that stand in for holding one more date, and for holding to expiry."""
     contract, step, sign = scene.contract, _step(scene), scene.contract.payoff.sign
     average, strikes, left = scene[Statistic.AVERAGE][:-1], scene.strikes, _steps_left(scene)
     seen = contract.steps + 1 - left
