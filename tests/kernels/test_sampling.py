@@ -57,12 +57,11 @@ def test_single_precision_options():
 @pytest.mark.parametrize("spread", [1, 5, 2**31 - 1])
 def test_buckets_agree_with_sorting_whatever_the_ties(spread):
     first, second = np.random.default_rng(1).integers(-spread, spread, (2, 1, 5000), np.int32)
-    keys = np.empty((1, 5000), np.int64)
-    search.join(first, second, 0, keys)
-    assert (np.argsort(keys[0], kind="stable") == np.lexsort([second[0], first[0]])).all()
-    ranks, scratch = np.arange(49, 5000, 50), keys[0].copy()
+    keys = first.astype(np.int64) * 2**32 + second
+    ranks, scratch = np.arange(49, 5000, 50), np.empty(5000, np.int64)
     cuts = np.sort(keys[0])[None, ranks]
-    assert (np.sort(scratch[: search.shortlist(scratch, ranks)])[ranks] == cuts).all()
+    count = search.shortlist(first[0], second[0], ranks, scratch)
+    assert (np.sort(scratch[:count])[ranks] == cuts).all()
     cuts[0, -1] = 2**63 - 1
     guides, found = np.empty((1, 800), np.uint16), np.empty((1, 5000), np.uint16)
     search.build_guides(cuts, guides)

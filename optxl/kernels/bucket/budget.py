@@ -50,7 +50,7 @@ def memory(plan: Plan) -> int:
     tape += tape if tape <= LARGEST_SPARE_TAPE else 0
     values = 4 if plan.enhanced or plan.model is Model.MODIFIED else 32
     rewinding = plan.paths * (most_kept(_stretches(plan)) * checkpoint + knots + values) + tape
-    cutting = plan.paths_to_cut * (checkpoint + knots + 8 + 12 * plan.span(plan.paths_to_cut))
+    cutting = plan.paths_to_cut * (checkpoint + knots + 8 + 20 * plan.span(plan.paths_to_cut))
     tables = plan.shape[0] * (8 + 2 * CELLS_A_BUCKET) + 16 * plan.buckets + 50 * (assets + 2)
     scene = (span + 1) * run_length(plan.paths, assets) * (16 * assets + 16 + 8 * len(plan.running))
     if plan.enhanced:

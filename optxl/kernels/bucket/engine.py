@@ -15,7 +15,7 @@ from optxl.kernels.bucket.terms import Basis
 from optxl.kernels.sampling.samplers import Random
 
 _PRICES_A_SCENE = 1 << 17
-_TAPE_BYTES = 64_000_000
+_TAPE_BYTES = 96_000_000
 _FEWEST_TO_CUT, _TO_CUT_A_BUCKET = 4096, 100
 _ROUNDING = 4e-7  # of single precision, over a few operations
 

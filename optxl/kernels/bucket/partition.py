@@ -68,19 +68,23 @@ class Partition:
             search.subdivide(keys[1], self._inner_cuts[first:], start, out)
 
     def _learn(self, stage: Stage) -> None:
-        keys = np.empty((stage.span, stage.paths), np.int64)
+        keys = np.empty((stage.span, len(self.factors), stage.paths), np.int32)
 
         def record(run: range, scene: Scene) -> None:
-            own = [factor.keys(scene) for factor in self.factors]
-            search.join(own[0], own[-1], run.start, keys)
+            for at, factor in enumerate(self.factors):
+                keys[: len(scene.dates), at, run.start : run.stop] = factor.keys(scene)
 
         for dates in stage.forwards(record):
             run_parallel(functools.partial(self._cut, dates, keys), len(dates))
 
     def _cut(self, dates: range, stretch: Any, at: int) -> None:
-        keys, ranks = stretch[at], self._ends - 1
+        first, second, ranks = stretch[at, 0], stretch[at, -1], self._ends - 1
         if self._inner_cuts is None:
-            keys = keys[: search.shortlist(keys, ranks)]
+            keys = np.empty(len(first), np.int64)
+            keys = keys[: search.shortlist(first, second, ranks, keys)]
+        else:
+            keys = np.left_shift(first, 32, dtype=np.int64)
+            keys += second
         keys.sort()
         self._cuts[dates[at]] = keys[ranks]
         if self._inner_cuts is not None:

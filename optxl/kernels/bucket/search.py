@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from optxl.kernels.intrinsics import select
 from optxl.kernels.jit import array, inline, kernel
 
+DayKeys = Annotated[NDArray[np.int32], array(types.int32, writable=True)]
 Keys = Annotated[NDArray[np.int32], array(types.int32, 2, writable=True)]
 Longs = Annotated[NDArray[np.int64], array(types.int64, writable=True)]
 Cuts = Annotated[NDArray[np.int64], array(types.int64, 2, writable=True)]
@@ -47,47 +48,37 @@ def _bisect(cuts: NDArray[np.int64], low: int, count: int, key: int) -> int:
 
 @inline
 def _pair(major: int, minor: int) -> np.int64:
+    """One key that sorts by the first and then by the second."""
     return (np.int64(major) << 32) + minor
 
 
 @kernel
-def join(first: Keys, second: Keys, start: int, out: Cuts) -> None:
-    """One key that sorts by the first and then by the second."""
-    for date in range(first.shape[0]):
-        major, minor, joined = first[date], second[date], out[date, start:]
-        for i in range(major.size):
-            joined[i] = _pair(major[i], minor[i])
+def shortlist(first: DayKeys, second: DayKeys, ranks: Longs, out: Longs) -> int:
+    """Write to `out` the few pairs of keys that might have these rising ranks, and count them.
 
-
-@kernel
-def shortlist(keys: Longs, ranks: Longs) -> int:
-    """Move to the front the few keys that might have these rising ranks, and return their count.
-
-    `ranks` become ranks among those few, which take far less time to sort than all the keys.
+    `ranks` become ranks among those few, which take far less time to sort than all the pairs.
     """
-    lowest = highest = np.int32(keys[0] >> 32)
-    for i in range(keys.size):
-        major = np.int32(keys[i] >> 32)
-        lowest, highest = min(lowest, major), max(highest, major)
-    shift = 32 + _shift(np.int64(highest) - lowest, _BINS - 1)
-    base = (np.int64(lowest) << 32) >> shift
+    lowest = highest = first[0]
+    for i in range(first.size):
+        lowest, highest = min(lowest, first[i]), max(highest, first[i])
+    shift = _shift(np.int64(highest) - lowest, _BINS)
     bins = np.zeros(_BINS, np.int32)
-    for i in range(keys.size):
-        bins[np.uint64((keys[i] >> shift) - base)] += 1
+    for i in range(first.size):
+        bins[np.uint64((np.int64(first[i]) - lowest) >> shift)] += 1
     seen = dropped = wanted = 0
     for at in range(_BINS):
-        count, first = bins[at], wanted
+        count, before = bins[at], wanted
         seen += count
         while wanted < ranks.size and ranks[wanted] < seen:
             ranks[wanted] -= dropped
             wanted += 1
-        bins[at] = wanted > first
-        dropped += 0 if wanted > first else count
+        bins[at] = wanted > before
+        dropped += 0 if wanted > before else count
     kept = 0
-    for i in range(keys.size):
-        key = keys[i]
-        keys[np.uint64(kept)] = key
-        kept += bins[np.uint64((key >> shift) - base)]
+    for i in range(first.size):
+        if bins[np.uint64((np.int64(first[i]) - lowest) >> shift)]:
+            out[kept] = _pair(first[i], second[i])
+            kept += 1
     return kept
 
 
