@@ -110,7 +110,9 @@ def bounds(name, given):
     scale = max(most_asset, most_cash)
     if "Payoff" in given:  # some pay a past price, which is then a cash amount
         scale = max(scale, spots.sum() * math.exp(-r * T))
-        return 0, scale * (1 + (given["Steps"] if "lookback" in given["Payoff"] else 0)), scale
+        # Stopping can pick the best of them, which is worth no more than all of them together.
+        remembers = given["Payoff"].startswith(("lookback", "asian"))
+        return 0, scale * (1 + given["Steps"] * remembers), scale
     flag = given.get("OpClass", given.get("CallPutFlag", "P" if "Put" in name else "C"))
     forward = (asset - given["K"] * math.exp(-r * T)) * (1 if flag == "C" else -1)
     pays_cash = given.get("D") or given.get("DivAmounts") is not None
