@@ -65,7 +65,7 @@ def _products(sign: int) -> dict[str, Product]:
             Payoff(sign, Statistic.AVERAGE),
             terms.ASIAN,
             Layout(("avg", "S"), (5, 20)),
-            Layout(("avg", "S/avg"), (5, 6)),
+            Layout(("avg", "S/avg"), (8, 6)),
         ),
         side("max-call", "min-put"): Product(
             Payoff(sign, side(Statistic.HIGHEST, Statistic.LOWEST), several_assets=True),
