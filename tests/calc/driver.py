@@ -26,7 +26,7 @@ def make_profile(folder, interpreter=sys.executable):
     if interpreter:
         extension.write_extension(folder / "optxl.oxt", str(interpreter))
         found = office.find()
-        with office.running(found, ["--headless", _use(profile)]) as pipe:
+        with office.running(found, ["--headless", profile_option(profile)]) as pipe:
             office.remote(found, pipe, "add", str(folder / "optxl.oxt"))
     return profile
 
@@ -34,7 +34,7 @@ def make_profile(folder, interpreter=sys.executable):
 @contextlib.contextmanager
 def started(profile, folder, variables=None, headless=True):
     """A `Calc` that keeps its files in `folder`."""
-    found, options = office.find(), [_use(profile), *["--headless"] * headless]
+    found, options = office.find(), [profile_option(profile), *["--headless"] * headless]
     with (
         open(folder / "office.log", "wb") as log,
         office.running(found, options, variables, log) as pipe,
@@ -53,7 +53,7 @@ def started(profile, folder, variables=None, headless=True):
                 calc.close_books()
 
 
-def _use(profile):
+def profile_option(profile):
     return f"-env:UserInstallation={profile.as_uri()}"
 
 
@@ -82,11 +82,14 @@ class Calc:
 
     def open(self, book, **options):
         """A copy of a shipped workbook, by name, or of any file, by its Path."""
+        return self.load(self.copy(book).as_uri(), **options)
+
+    def copy(self, book):
         source = book if isinstance(book, Path) else shipped(book)
         copy = self._folder / str(next(self._copies)) / source.name
         copy.parent.mkdir(exist_ok=True)
         shutil.copyfile(source, copy)
-        return self.load(copy.as_uri(), **options)
+        return copy
 
     def load(self, url, **options):
         document = self.desktop.loadComponentFromURL(url, "_blank", 0, self.properties(**options))

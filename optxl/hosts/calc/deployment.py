@@ -21,6 +21,8 @@ def remove(office: Office) -> None:
         _through_office(office, "remove", IDENTIFIER)
     else:
         run(office.unopkg, "remove", IDENTIFIER)
+    if installed_version(office):  # this next look is also when LibreOffice deletes its copies
+        raise OfficeError("LibreOffice still lists it")
 
 
 def installed_version(office: Office) -> str:

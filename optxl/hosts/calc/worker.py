@@ -15,7 +15,7 @@ from optxl.functions.cells import Cell, Rows
 from optxl.functions.limits import most_seconds
 from optxl.functions.registry import functions
 from optxl.hosts.calc.component.channel import Channel, Closed, Failure
-from optxl.hosts.calc.component.values import ERROR_DOUBLES, error_in_double
+from optxl.hosts.calc.component.values import ERROR_DOUBLES
 
 CalcRows = tuple[tuple[Any, ...], ...]
 _SPARE_SECONDS = 60  # enough to compile a kernel whose cache was lost
@@ -36,7 +36,7 @@ class Requests:
     def evaluate(self, name: str, arguments: tuple[Any, ...]) -> CalcRows:
         if name not in functions():
             raise Failure("this version of optxl lacks the function: run `optxl install` again")
-        result = call_cells(name, [a if type(a) is float else _from_calc(a) for a in arguments])
+        result = call_cells(name, arguments)
         if not isinstance(result, list):
             return ((_to_calc(result),),)
         if set(map(type, itertools.chain.from_iterable(result))) == {float}:
@@ -74,14 +74,6 @@ class _RemoteSheet:
     def _call(self, name: str, *arguments: Any) -> Any:
         with self._turn:
             return self._channel.call(self._requests, name, *arguments)
-
-
-def _from_calc(argument: Any) -> Any:
-    if type(argument) is not tuple:
-        return argument
-    if all(cell == cell for row in argument for cell in row):
-        return argument
-    return [[c if c == c else error_in_double(c) for c in row] for row in argument]
 
 
 def _to_calc(cell: Cell) -> float | str:

@@ -16,9 +16,6 @@ from .values import ERROR_DOUBLES, VALUE
 
 
 class AddIn(unohelper.Base, XFunctions, XServiceName):
-    def __init__(self, context: Any) -> None:
-        self.context = context
-
     def getServiceName(self) -> str:
         return names.SERVICE
 
@@ -29,7 +26,7 @@ def _method(name: str, variadic: bool, is_volatile: bool) -> Callable[..., Any]:
             arguments = arguments[:-1] + arguments[-1]
         if is_volatile:
             return volatile.result(name, arguments)
-        volatile.refresh_soon(self.context)
+        volatile.refresh_soon()
         try:
             return WORKER.call(name, None, "evaluate", name, arguments)
         except Failure:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from typing import Any, Iterator
 
-import uno
 import unohelper
 from com.sun.star.script import ScriptEventDescriptor, XScriptListener
 from com.sun.star.sheet import XActivationEventListener
@@ -64,7 +63,7 @@ class _Listener(unohelper.Base, XScriptListener, XActivationEventListener):
             document = event.Arguments[0].Source.Model
             while hasattr(document, "Parent") and not hasattr(document, "Sheets"):
                 document = document.Parent
-            press(uno.getComponentContext(), document, document.CurrentController.ActiveSheet)
+            press(document, document.CurrentController.ActiveSheet)
 
     def approveFiring(self, event: Any) -> None:
         return None

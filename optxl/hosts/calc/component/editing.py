@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 from typing import Any, Iterable, Iterator
 
+from com.sun.star.lang import IllegalArgumentException
+
 _BLOCK = 16  # rows
 
 
@@ -13,7 +15,7 @@ def unnoticed(document: Any) -> Iterator[None]:
     """No undo step, no "modified" mark, and no refusal because the file is read-only."""
     with contextlib.ExitStack() as stack:
         if not document.isModified():
-            stack.callback(_mark_unmodified, document)
+            stack.callback(document.setModified, False)
         undo = document.getUndoManager()
         undo.lock()
         stack.callback(undo.unlock)
@@ -24,15 +26,30 @@ def unnoticed(document: Any) -> Iterator[None]:
 @contextlib.contextmanager
 def quietly(document: Any) -> Iterator[None]:
     """Unnoticed, and with nothing calculated, measured or painted until the end."""
+    was_modified = document.isModified()
     with unnoticed(document), contextlib.ExitStack() as stack:
-        if document.isAutomaticCalculationEnabled():
-            document.enableAutomaticCalculation(False)
-            stack.callback(document.enableAutomaticCalculation, True)
-        else:
-            stack.callback(document.calculate)  # new formulas have no value yet
+        charts = [chart.EmbeddedObject for sheet in document.Sheets for chart in sheet.Charts]
+        for chart in () if was_modified else charts:  # the document is modified if a chart is
+            stack.callback(chart.setModified, False)
+        automatic = document.isAutomaticCalculationEnabled()
+        if charts or not automatic:  # neither asks for the new formulas' values in time
+            stack.callback(document.calculate)
+        document.enableAutomaticCalculation(False)
+        stack.callback(document.enableAutomaticCalculation, automatic)
         _set_for_now(stack, document, "IsAdjustHeightEnabled", False)
         document.lockControllers()
         stack.callback(document.unlockControllers)
+        yield
+
+
+@contextlib.contextmanager
+def unprotected(sheet: Any) -> Iterator[None]:
+    """Lift a protection that has no password. One that has stays, and Calc refuses the change."""
+    with contextlib.ExitStack() as stack:
+        if sheet.isProtected():
+            with contextlib.suppress(IllegalArgumentException):
+                sheet.unprotect("")
+                stack.callback(sheet.protect, "")
         yield
 
 
@@ -43,15 +60,6 @@ def cheap_order(rows: Iterable[int]) -> list[int]:
     In row order, 10,000 copies would take 40 seconds.
     """
     return sorted(rows, key=lambda row: 0 if row % _BLOCK else row & -row)
-
-
-def _mark_unmodified(document: Any) -> None:
-    document.setModified(False)
-    if document.isModified():  # it asks its charts, whose data we may have recalculated
-        for sheet in document.Sheets:
-            for chart in sheet.Charts:
-                chart.EmbeddedObject.setModified(False)
-        document.setModified(False)
 
 
 def _set_for_now(stack: contextlib.ExitStack, document: Any, name: str, value: bool) -> None:

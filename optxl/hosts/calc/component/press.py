@@ -18,7 +18,7 @@ _INFOBAR = "optxl"
 _pressed: list[Any] = []  # the status bar lets clicks through while a macro runs
 
 
-def press(context: Any, document: Any, sheet: Any) -> None:
+def press(document: Any, sheet: Any) -> None:
     """Run the sheet's macro, as one undo step."""
     if _pressed:
         return
@@ -27,7 +27,7 @@ def press(context: Any, document: Any, sheet: Any) -> None:
     with contextlib.ExitStack() as stack:
         _pressed.append(sheet)
         stack.callback(_pressed.clear)
-        stack.callback(volatile.refresh_soon, context)
+        stack.callback(volatile.refresh_soon)
         undo.enterUndoContext(BUTTON_LABEL)
         stack.callback(undo.leaveUndoContext)
         stack.callback(cells.progress, "")

@@ -11,11 +11,12 @@ import itertools
 import re
 from typing import Any, Iterator, Sequence
 
+import uno
 from com.sun.star.sheet import CellFlags, FormulaMapGroup, FormulaToken
 from com.sun.star.sheet import FormulaMapGroupSpecialOffset as Special
 from com.sun.star.sheet.FormulaLanguage import ODFF
 
-from .editing import cheap_order, quietly
+from .editing import cheap_order, quietly, unprotected
 from .names import SERVICE
 from .session import WORKER
 from .settings import SETTINGS
@@ -31,17 +32,17 @@ _TABLE_REFERENCE = re.compile(r"\w\[")
 _TEXT_OR_CALL = re.compile(rf'"[^"]*"|(?<![\w.]){_TOKEN.pattern}(?=\()', re.IGNORECASE)
 
 
-def relink(context: Any, document: Any, calls: re.Pattern[str]) -> None:
+def relink(document: Any, calls: re.Pattern[str]) -> None:
     """Rewrite the cells, array formulas and defined names whose text matches `calls`."""
     with contextlib.ExitStack() as stack:
         linker = None
         for sheet, column, top, texts in _matching_runs(document, calls):
-            linker = linker or stack.enter_context(_linking(context, document))
+            linker = linker or stack.enter_context(_linking(document))
             linker.run(sheet, column, top, texts)
         for scope in (document, *document.Sheets):
             for name in scope.NamedRanges:
                 if calls.search(name.Content):
-                    linker = linker or stack.enter_context(_linking(context, document))
+                    linker = linker or stack.enter_context(_linking(document))
                     linker.name(name)
 
 
@@ -69,16 +70,17 @@ def _kind(text: str) -> str:
 
 
 @contextlib.contextmanager
-def _linking(context: Any, document: Any) -> Iterator[_Linker]:
-    linker = _Linker(context)
+def _linking(document: Any) -> Iterator[_Linker]:
+    linker = _Linker()
     WORKER.warm_up()  # it starts while we work
     with quietly(document):
         yield linker
 
 
 class _Linker:
-    def __init__(self, context: Any) -> None:
-        mapper = context.ServiceManager.createInstance("com.sun.star.sheet.FormulaOpCodeMapper")
+    def __init__(self) -> None:
+        services = uno.getComponentContext().ServiceManager
+        mapper = services.createInstance("com.sun.star.sheet.FormulaOpCodeMapper")
         special = mapper.getAvailableMappings(ODFF, FormulaMapGroup.SPECIAL)
         self._external = mapper.OpCodeExternal
         self._callable = {special[at].Token.OpCode for at in (Special.BAD, Special.MACRO)}
@@ -94,7 +96,8 @@ class _Linker:
     def run(self, sheet: Any, column: int, top: int, texts: list[str]) -> None:
         rows = range(top, top + len(texts))
         if texts[0].startswith("{"):
-            self._array_formulas(sheet, column, rows)
+            with unprotected(sheet):
+                self._array_formulas(sheet, column, rows)
         elif _TABLE_REFERENCE.search(texts[0]):
             self._as_text(sheet, column, dict(zip(rows, texts)))
         else:

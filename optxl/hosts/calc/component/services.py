@@ -11,13 +11,13 @@ from optxl_calc import names
 def _add_in(context: Any) -> Any:
     from optxl_calc.addin import AddIn
 
-    return AddIn(context)
+    return AddIn()
 
 
 def _job(context: Any) -> Any:
     from optxl_calc.documents import DocumentJob
 
-    return DocumentJob(context)
+    return DocumentJob()
 
 
 g_ImplementationHelper = unohelper.ImplementationHelper()

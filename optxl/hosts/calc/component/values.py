@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 
-VALUE, NA = "#VALUE!", "#N/A"
+VALUE = "#VALUE!"
 _CODES = {
     "#NUM!": 503,
     VALUE: 519,
@@ -12,7 +12,7 @@ _CODES = {
     "#REF!": 524,
     "#NAME?": 525,
     "#DIV/0!": 532,
-    NA: 32767,
+    "#N/A": 32767,
 }
 _TEXTS = {code: text for text, code in _CODES.items()}
 _QUIET_NAN = 0x7FF8 << 48
@@ -26,7 +26,3 @@ ERROR_DOUBLES: dict[str, float] = {
 def error_text(code: int) -> str:
     """Codes of Calc's own, such as Err:502, count as #VALUE!."""
     return _TEXTS.get(code, VALUE)
-
-
-def error_in_double(value: float) -> str:
-    return error_text(struct.unpack("Q", struct.pack("d", value))[0] & 0xFFFF)

@@ -5,14 +5,15 @@ Calc has no volatile add-in functions, but it listens to a result that announces
 
 from __future__ import annotations
 
+import threading
 from typing import Any
 
 import uno
 import unohelper
-from com.sun.star.awt import XCallback
 from com.sun.star.sheet import ResultEvent, XVolatileResult
 
 from .channel import Failure
+from .later import later
 from .session import WORKER
 
 
@@ -48,20 +49,8 @@ class _Result(unohelper.Base, XVolatileResult):
         listener.modified(event)
 
 
-class _Refresher(unohelper.Base, XCallback):
-    pending = False
-
-    def notify(self, data: Any) -> None:
-        self.pending = False
-        for key, live in list(_results.items()):
-            if live.listeners:
-                live.refresh()
-            else:
-                del _results[key]
-
-
 _results: dict[str, _Result] = {}
-_refresher = _Refresher()
+_refresh_is_queued = threading.Event()
 
 
 def result(name: str, arguments: tuple[Any, ...]) -> _Result:
@@ -71,9 +60,17 @@ def result(name: str, arguments: tuple[Any, ...]) -> _Result:
     return _results[key]
 
 
-def refresh_soon(context: Any) -> None:
+def refresh_soon() -> None:
     """Bring every result up to date, once Calc has finished what it is calculating."""
-    if _results and not _refresher.pending:
-        _refresher.pending = True
-        queue = context.ServiceManager.createInstance("com.sun.star.awt.AsyncCallback")
-        queue.addCallback(_refresher, None)
+    if _results and not _refresh_is_queued.is_set():
+        _refresh_is_queued.set()
+        later(_refresh)
+
+
+def _refresh() -> None:
+    _refresh_is_queued.clear()
+    for key, live in list(_results.items()):
+        if live.listeners:
+            live.refresh()
+        else:
+            del _results[key]
