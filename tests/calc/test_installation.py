@@ -21,6 +21,7 @@ from optxl.books.form import STALE
 from optxl.hosts.calc import deployment, extension, registration
 
 NOBODY = 65534
+IN_THE_OFFICE = {"uno", "unohelper", "com", "org", "optxl_calc"}
 
 
 def make_environment(folder):
@@ -45,13 +46,7 @@ def test_the_extension_is_well_formed_and_its_code_suits_python_3_8(tmp_path):
             nodes = [n for n in ast.walk(tree) if isinstance(n, ast.Import | ast.ImportFrom)]
             absolute = [n for n in nodes if not getattr(n, "level", 0)]
             used = {getattr(n, "module", n.names[0].name).split(".")[0] for n in absolute}
-            assert used - sys.stdlib_module_names <= {
-                "uno",
-                "unohelper",
-                "com",
-                "org",
-                "optxl_calc",
-            }
+            assert used - sys.stdlib_module_names <= IN_THE_OFFICE
         elif not name.endswith((".idl", ".json")):
             minidom.parseString(content)
 

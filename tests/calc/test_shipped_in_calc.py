@@ -30,8 +30,9 @@ def assert_same(name, real, embedded):
         assert found.keys() == expected.keys(), page.name
         for address in found.keys() - varying:
             value = expected[address]
-            close = value if isinstance(value, str) else pytest.approx(value, rel=1e-12, abs=1e-12)
-            assert found[address] == close, f"{page.name}!{address}"
+            if not isinstance(value, str):  # TRUE is 1 in Calc
+                value = pytest.approx(float(value), rel=1e-12, abs=1e-12)
+            assert found[address] == value, f"{page.name}!{address}"
 
 
 def test_recalculated_changed_and_clicked(name, calc):

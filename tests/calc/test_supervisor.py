@@ -85,7 +85,7 @@ def test_a_broken_worker_is_not_started_again_for_every_cell(supervise, tmp_path
     script = "import sys; open(sys.argv[1], 'a').write('x'); import no_such_package"
     worker = supervise(sys.executable, "-S", "-c", script, str(tmp_path / "starts"))
     for _ in range(1000):
-        with pytest.raises(Failure, match="cannot start .*No module named 'no_such_package'"):
+        with pytest.raises(Failure, match=r"cannot start .*No module named 'no_such_package'"):
             worker.call("", None, "logged")
     assert len((tmp_path / "starts").read_text()) < 50
     assert len(worker.failures) == 1

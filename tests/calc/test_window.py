@@ -22,5 +22,5 @@ def test_a_click_recalculates_and_a_typed_formula_shows_its_value(libreoffice, l
 
         screen.type(book, "B18", window.FORMULA)
         window.wait_for(lambda: book.get("B18"))
-        assert book.range("B18").String.startswith("0.6242")
+        assert book.range("B18")[0, 0].String.startswith("0.6242")
         assert screen.calc.tracebacks() == ""

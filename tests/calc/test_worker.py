@@ -1,9 +1,11 @@
 """The worker's life: none until it is needed, and a new one after any death."""
 
+import functools
 import os
 import select
 import signal
 import threading
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -17,7 +19,13 @@ pytestmark = pytest.mark.calc
 def kill_workers(calc):
     for worker in calc.workers():
         os.kill(worker, signal.SIGKILL)
-    wait_for(lambda: not calc.workers())
+        wait_for(functools.partial(has_ended, worker))
+
+
+def has_ended(process):
+    """All of its threads have gone, and it waits for the office to notice."""
+    status = Path(f"/proc/{process}/status").read_text()
+    return "State:\tZ" in status and "Threads:\t1\n" in status
 
 
 def kill_during_next_call(calc, book):

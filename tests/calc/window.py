@@ -22,17 +22,7 @@ def missing_programs():
 @contextlib.contextmanager
 def on_screen(profile, folder, size=(1280, 800)):
     """A `Screen` that shows an office with this profile."""
-    command = [
-        "Xvfb",
-        "-displayfd",
-        "1",
-        "-noreset",
-        "-nolisten",
-        "tcp",
-        "-screen",
-        "0",
-        "{}x{}x24".format(*size),
-    ]
+    command = f"Xvfb -displayfd 1 -noreset -nolisten tcp -screen 0 {size[0]}x{size[1]}x24".split()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             display = f":{int(server.stdout.readline())}"

@@ -28,12 +28,13 @@ def quietly(document: Any) -> Iterator[None]:
     """Unnoticed, and with nothing calculated, measured or painted until the end."""
     was_modified = document.isModified()
     with unnoticed(document), contextlib.ExitStack() as stack:
-        charts = [chart.EmbeddedObject for sheet in document.Sheets for chart in sheet.Charts]
-        for chart in () if was_modified else charts:  # the document is modified if a chart is
-            stack.callback(chart.setModified, False)
+        # A chart whose data is recalculated would mark the document as modified.
+        for sheet in () if was_modified else document.Sheets:
+            for chart in sheet.Charts:
+                stack.callback(chart.EmbeddedObject.setModified, False)
         automatic = document.isAutomaticCalculationEnabled()
-        if charts or not automatic:  # neither asks for the new formulas' values in time
-            stack.callback(document.calculate)
+        if not automatic:
+            stack.callback(document.calculate)  # new formulas have no value yet
         document.enableAutomaticCalculation(False)
         stack.callback(document.enableAutomaticCalculation, automatic)
         _set_for_now(stack, document, "IsAdjustHeightEnabled", False)
