@@ -8,8 +8,6 @@ import sys
 import types
 
 import uno
-import unohelper
-from com.sun.star.task import XStatusIndicator
 
 sys.path.insert(0, sys.argv[2])
 from component.channel import Channel, Closed
@@ -17,34 +15,11 @@ from component.remote import connect
 from component.sheet import CalcSheet
 
 
-class StatusBar(unohelper.Base, XStatusIndicator):
-    """Stands in for a window's, and remembers what it was told to show."""
-
-    def __init__(self):
-        self.shown = []
-
-    def start(self, text, size):
-        self.shown.append(text)
-
-    def setText(self, text):
-        self.shown.append(text)
-
-    def end(self):
-        self.shown.append("")
-
-    def setValue(self, value):
-        pass
-
-    def reset(self):
-        pass
-
-
 class Puppet:
     """An object that is not plain data crosses as {"handle": its place in `objects`}."""
 
     def __init__(self, context):
         tools = types.SimpleNamespace(context=context, uno=uno, CalcSheet=CalcSheet, list=list)
-        tools.StatusBar = StatusBar
         self.objects = [tools]
 
     def get(self, target, name):

@@ -91,3 +91,11 @@ def test_a_relabelled_button_stays_ours_when_saved(book, calc, tmp_path):
     again = calc.open(book.save_as(tmp_path / "mine.ods"))
     again.press()
     assert (again.button().Model.Label, again.get("B5")) == ("計算", PREMIUM_AT_101)
+
+
+def test_progress_takes_over_the_status_bar_until_it_ends(book, calc):
+    layout = book.document.CurrentController.Frame.LayoutManager
+    sheet = calc.tools.CalcSheet(book.document, book.sheet())
+    for text in ("Row 1 of 8", "Row 2 of 8", ""):
+        sheet.progress(text)
+        assert layout.isElementVisible("private:resource/progressbar/progressbar") == bool(text)

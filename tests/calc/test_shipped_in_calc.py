@@ -49,13 +49,8 @@ def test_recalculated_changed_and_clicked(name, calc):
             real.set(reference, value)
             embedded.set(reference, value)
     assert real.buttons() == embedded.buttons()
-    progress, bar = [], calc.tools.StatusBar()
-    embedded.progress = progress.append
-    real.document.CurrentController.Frame.IndicatorInterception = bar
     for sheet in real.buttons():
         assert real.press(sheet).startswith("Calculated")
         embedded.press(sheet)
-    assert any(bar.shown) == any(progress)
-    assert not any(bar.shown[-1:])
     assert embedded.values() != before
     assert_same(name, real, embedded)

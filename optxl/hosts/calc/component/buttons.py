@@ -47,8 +47,9 @@ def bind_to_excel(document: Any) -> None:
 
 def watch_view(document: Any) -> None:
     """Connect a copied sheet's button as the sheet is shown."""
-    if any(_marked_sheets(document)):
-        document.CurrentController.addActivationEventListener(_LISTENER)
+    view = document.CurrentController
+    if hasattr(view, "ActiveSheet") and any(_marked_sheets(document)):  # not a print preview
+        view.addActivationEventListener(_LISTENER)
 
 
 def forget(document: Any) -> None:

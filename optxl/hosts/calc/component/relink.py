@@ -51,7 +51,8 @@ def _matching_runs(
 ) -> Iterator[tuple[Any, int, int, list[str]]]:
     """Unbroken runs of matching formulas down a column: sheet, column, first row and texts."""
     for sheet in document.Sheets:
-        for block in sheet.queryContentCells(CellFlags.FORMULA).RangeAddresses:
+        formulas = sheet.queryContentCells(CellFlags.FORMULA)
+        for block in formulas.RangeAddresses if _mentions_us(formulas) else ():
             left, top = block.StartColumn, block.StartRow
             cells = sheet.getCellRangeByPosition(left, top, block.EndColumn, block.EndRow)
             for column, texts in enumerate(zip(*cells.getFormulaArray()), left):
@@ -62,6 +63,13 @@ def _matching_runs(
                     if kind:
                         yield sheet, column, row, members
                     row += len(members)
+
+
+def _mentions_us(formulas: Any) -> bool:
+    """Calc's own search: visiting many scattered formulas from Python takes seconds."""
+    search = formulas.createSearchDescriptor()
+    search.SearchRegularExpression, search.SearchString = True, STORED.pattern
+    return formulas.Count > 0 and formulas.findFirst(search) is not None
 
 
 def _kind(text: str) -> str:
