@@ -18,7 +18,7 @@ from calc import driver
 
 import optxl
 from optxl.books.form import STALE
-from optxl.hosts.calc import deployment, extension, registration
+from optxl.hosts.calc import deployment, environments, extension, registration
 
 NOBODY = 65534
 IN_THE_OFFICE = {"uno", "unohelper", "com", "org", "optxl_calc"}
@@ -109,10 +109,15 @@ def test_unopkg_serves_an_ordinary_user(libreoffice, monkeypatch):
 
 
 @pytest.mark.calc
-def test_a_missing_interpreter_and_a_foreign_environment_do_no_harm(libreoffice, tmp_path):
+def test_a_missing_interpreter_and_a_foreign_environment_do_no_harm(
+    libreoffice, tmp_path, monkeypatch
+):
     python = make_environment(tmp_path / "ours")
     profile = driver.make_profile(tmp_path, python)
     foreign = make_environment(tmp_path / "foreign")
+    monkeypatch.setenv("PATH", activated(foreign)["PATH"])
+    if libreoffice.uses_system_python:
+        assert environments.trap(libreoffice) == tmp_path / "foreign"
     with driver.started(profile, tmp_path, activated(foreign)) as calc:
         book = calc.new()
         assert book.type("A1", "=SQRT(4)").Value == 2

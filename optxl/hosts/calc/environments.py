@@ -42,9 +42,12 @@ def trap(office: Office) -> Path | None:
     python = shutil.which("python3")
     if not python or not office.uses_system_python:
         return None
-    prefix = Path(python).parents[1]
-    is_environment = (prefix / "pyvenv.cfg").exists() or (prefix / "conda-meta").exists()
-    return prefix if is_environment and not _path_files(prefix) else None
+    prefix = Path(python).parent.resolve().parent
+    if prefix == office.python.parents[1] or _path_files(prefix):
+        return None
+    # Another installation of the same version, such as conda's, misleads it as well.
+    landmarks = "pyvenv.cfg", f"lib/python{find_uno(office)[0]}/os.py"
+    return prefix if any((prefix / landmark).exists() for landmark in landmarks) else None
 
 
 def _path_files(prefix: Path) -> list[Path]:
