@@ -84,6 +84,8 @@ def test_install_use_and_uninstall_with_spaces_and_chinese_in_every_path(libreof
         assert levels("check") == ["ok"] * 2  # and the open office stays open
         assert book.get("Greeks!B58") == pytest.approx(14.4256548613)
     assert levels("uninstall") == ["ok"]
+    with driver.started(home / ".config/libreoffice/4", tmp_path) as calc:  # clears its last copy
+        assert calc.new().type("A1", "=NorCdf(0)").String == "#NAME?"
     assert [path for path in home.rglob("*") if "optxl" in path.name.lower()] == []
     assert b"Optxl" not in (home / ".config/libreoffice/4/user/basic/script.xlc").read_bytes()
 
