@@ -78,7 +78,7 @@ class Calc:
         return options
 
     def new(self):
-        return self.load("private:factory/scalc", Hidden=True)
+        return self.load("private:factory/scalc")
 
     def open(self, book, **options):
         """A copy of a shipped workbook, by name, or of any file, by its Path."""
