@@ -127,7 +127,7 @@ _declare = functools.partial(declare, MONTE_CARLO, cost=_seconds, broadcasts=Fal
 
 
 @_declare(
-    ('=BucketMC("put",50,50,1,0.2,0.1,0,4,5000)', 2.286),
+    ('=BucketMC("put",50,50,1,0.2,0.1,0,4,5000)', 2.2846),
     pricer=Pricer(deterministic=False, adjust_bumps=_widen_bumps),
 )
 def BucketMC(
@@ -158,7 +158,7 @@ def BucketMC(
 
 
 @_declare(
-    ('=INDEX(BucketMCStats("put",50,50,1,0.2,0.1,0,4,5000),1,3)', 2.286),
+    ('=INDEX(BucketMCStats("put",50,50,1,0.2,0.1,0,4,5000),1,3)', 2.2836),
     columns=STATS,
     unsolved=Unsolved("Model", "has one stage, and so no stage 3", NA),
 )

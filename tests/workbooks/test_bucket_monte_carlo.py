@@ -21,6 +21,9 @@ def test_the_stages_and_the_exercise_region_of_a_put(book):
     true = bermudan.price("put", 50, *MARKET)
     assert price == pytest.approx(true, abs=0.01)
     assert third == pytest.approx(true, abs=4 * error)
+    at_expiry = [row for row in book.get("H45:J524") if row[0] == 1]
+    assert max(spot for *_, spot in at_expiry if spot) < 50
+    assert min(spot for _, spot, _ in at_expiry if spot) >= 50
     halfway = book.get("L45:N524")
     exercised = [spot for spot, _, payoff in halfway if payoff]
     held = [spot for spot, payoff, _ in halfway if payoff is not None]

@@ -46,6 +46,8 @@ _METHOD = {
     "Seed": ("Seed", 0, None),
 }
 _ASSETS = {"S": 50, "sig": 0.3, "y": 0.02}
+_FIRST_AXIS = "Factor 1 (the spot, for a call or put)"
+_SECOND_AXIS = "Factor 2 (the payoff, if there is none)"
 _POINTS = 45  # the first row of the charts' data
 
 
@@ -132,15 +134,15 @@ def _results(page: Page) -> None:
 
 def _charts(page: Page) -> None:
     charts = (
-        ("over_time", "HIJ", "H10:P25", "Exercise region over time", "Years", "Factor 1"),
-        ("section", "LMN", "H26:P41", "Halfway to expiry", "Factor 1", "Factor 2"),
+        ("over_time", "HIJ", "H10:P25", "Exercise region over time", "Years", _FIRST_AXIS),
+        ("section", "LMN", "H26:P41", "Halfway to expiry", _FIRST_AXIS, _SECOND_AXIS),
     )
     last = _POINTS + PATHS - 1
     page.put(f"H{_POINTS - 2}", "The points in the charts", styles.SECTION)
     for name, columns, place, title, x_title, y_title in charts:
         x, held, exercised = (f"{column}{_POINTS}:{column}{last}" for column in columns)
         headers = f"{columns[0]}{_POINTS - 1}:{columns[-1]}{_POINTS - 1}"
-        page.put(headers, [x_title, "Hold", "Exercise"], styles.HEADER)
+        page.put(headers, [x_title.partition(" (")[0], "Hold", "Exercise"], styles.HEADER)
         page.output(name, f"{columns[0]}{_POINTS}:{columns[-1]}{last}", styles.decimals(3))
         series = [Series("Hold", x, held, "points"), Series("Exercise", x, exercised, "points")]
         page.charts.append(Chart(place, title, x_title, y_title, series))

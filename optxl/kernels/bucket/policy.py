@@ -72,6 +72,8 @@ class Policy:
     def exercises(self, scene: Scene, at: int) -> Any:
         """Which paths, if still held, would be exercised for a gain on one of a scene's dates."""
         payoffs = scene.payoffs()
+        if scene.dates[at] == scene.contract.steps:  # a premium over the European value is 0 here
+            return payoffs[at] > 0
         tape, held = Tape.blank(len(payoffs), self.rows, payoffs.shape[1]), np.ones_like(payoffs[0])
         self.record(scene, 0, tape)
         day = Tape(tape.rows[at : at + 1], tape.buckets[at : at + 1])
