@@ -34,7 +34,7 @@ def meaning(parameter):
         sentences.append(f"One of {', '.join(map(show, kind.words))}")
     if isinstance(kind, Numbers):
         sentences.append("Takes a whole range")
-    if parameter.optional and parameter.default is not None:
+    if parameter.optional and parameter.default is not None and "default" not in kind.help:
         sentences.append(f"Default {show(parameter.default)}")
     return ". ".join(sentences).replace("|", "\\|")
 

@@ -32,9 +32,10 @@ def FDGreeks(
 ) -> Function:
     """Price, delta, gamma, vega, theta, rho_r and rho_y of any pricer, by central differences.
 
-    The pricer's own arguments follow its name. Each input moves by 0.5% of itself. Theta moves
-    every time together. At the edge of a domain, or beside a live trigger, the difference is
-    one-sided. Monte Carlo keeps its seed. A column that the pricer has no input for is #N/A.
+    The pricer's own arguments follow its name. Each input moves by 0.5% of itself, or by what suits
+    a tree, a grid or a simulation. Theta moves every time together. At the edge of a domain, or
+    beside a live trigger, the difference is one-sided. Monte Carlo keeps its seed. A column that
+    the pricer has no input for is #N/A.
     """
     names = {parameter.name for parameter in Pricer.parameters} | {"T"}
     return dataclasses.replace(

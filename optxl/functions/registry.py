@@ -3,6 +3,7 @@
 import functools
 import importlib
 import inspect
+import math
 import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -144,9 +145,9 @@ def functions() -> dict[str, Function]:
     for module in pkgutil.iter_modules(package.__path__, "optxl.functions."):
         importlib.import_module(module.name)
 
-    def place(function: Function) -> tuple[int, bool, bool, str]:
-        module = function.body.__module__
-        return TOPICS.index(function.topic), function.volatile, function.variadic, module
+    def place(function: Function) -> tuple[int, bool, bool, float]:
+        cost = math.inf if callable(function.cost) else function.cost  # the simplest come first
+        return TOPICS.index(function.topic), function.volatile, function.variadic, cost
 
     return {function.name: function for function in sorted(_DECLARED.values(), key=place)}
 

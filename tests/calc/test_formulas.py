@@ -14,6 +14,17 @@ def book(calc):
     return calc.new()
 
 
+@pytest.mark.parametrize("name", functions())
+def test_the_example_shows_what_the_manual_says(book, name):
+    formula, expected = functions()[name].example
+    cell = book.type("A1", formula)
+    if isinstance(expected, str):
+        assert cell.String == expected
+    else:
+        places = len(repr(expected).partition(".")[2])
+        assert book.get("A1") == pytest.approx(expected, abs=0.5 * 10**-places)
+
+
 def test_the_wizard_describes_every_function_and_argument(book, calc):
     book.type("A1", "=NorCdf(0)")
     wizard = calc.create("com.sun.star.sheet.FunctionDescriptions")
