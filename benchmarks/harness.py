@@ -8,6 +8,8 @@ import sys
 import time
 from typing import NamedTuple
 
+TWO_THREADS = 1.6  # the gain that a second thread should bring to a large array
+
 
 class Row(NamedTuple):
     """A pricer against a peer. Times are seconds for one unit of work, such as one contract."""
@@ -19,6 +21,7 @@ class Row(NamedTuple):
     one_thread: float
     two_threads: float
     target: float | None
+    array: bool = False  # whether a call is long enough for the target on two threads
 
 
 class Figure(NamedTuple):
@@ -56,7 +59,7 @@ def on_threads(count, task):
     return run
 
 
-def best_times(*tasks, seconds=3.0):
+def best_times(*tasks, seconds=5.0):
     """The least time of each task. They take turns, so a slow spell on the machine hits all."""
     best = [math.inf] * len(tasks)
     deadline = time.perf_counter() + seconds
@@ -79,7 +82,7 @@ def compare(name, ours, peers, *, error, units=1, peer_units=None, target=None):
     peer_time, peer = min(zip(others, peers, strict=True))
     error = error if isinstance(error, str) else f"{error:.0e}"
     peer_time /= peer_units or units
-    return Row(name, error, peer, peer_time, one / units, two / units, target)
+    return Row(name, error, peer, peer_time, one / units, two / units, target, units >= 100)
 
 
 def duration(seconds):
@@ -98,6 +101,8 @@ def report(results):
     for row in rows:
         one, two = row.peer_time / row.one_thread, row.peer_time / row.two_threads
         target = _verdict(f"{row.target:g}×", one >= row.target) if row.target else ""
+        if row.array and two < TWO_THREADS * one:
+            target = f"{target} {_verdict(f'(threads {TWO_THREADS}×)', False)}".strip()
         cells = row.name, row.error, duration(row.one_thread), row.peer
         print("|", " | ".join(cells), f"| {one:,.1f}× | {two:,.1f}× | {target} |")
     if figures := [result for result in results if isinstance(result, Figure)]:
