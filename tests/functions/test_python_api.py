@@ -4,11 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from numba.core import event
 from samples import sample
 
 import optxl
 from optxl import udfs
 from optxl.functions.registry import functions
+from optxl.kernels.jit import all_kernels
 
 CONTRACT = {"S": 100, "K": 100, "T": 1, "sig": 0.3, "r": 0.08, "y": 0.02}
 PRICERS = [name for name, function in functions().items() if not function.volatile]
@@ -113,6 +115,20 @@ def test_python_and_cells_agree_by_position_and_by_keyword(name):
     np.testing.assert_array_equal(np.ravel(function(*cells)), expected)
     np.testing.assert_array_equal(np.ravel(function(**keywords)), expected)
     assert next(iter(inspect.signature(function).parameters)) == parameters[0].name
+
+
+def test_nothing_compiles_once_the_kernels_are_loaded():
+    for kernel in all_kernels():
+        kernel.load()
+    with event.install_recorder("numba:compile") as compiled:
+        for name in PRICERS:
+            parameters, cells = sample(name)
+            getattr(optxl, name)(*cells)
+            for at, parameter in enumerate(parameters):
+                if parameter.kind.per_contract and functions()[name].broadcasts:
+                    frozen = np.broadcast_to(cells[at], (3, 2))  # read-only, with no strides
+                    getattr(optxl, name)(*cells[:at], frozen, *cells[at + 1 :])
+    assert compiled.buffer == []
 
 
 def test_the_thread_count_never_changes_a_result(monkeypatch):
