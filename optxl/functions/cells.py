@@ -79,6 +79,11 @@ def number_in(cell: Any) -> float:
     raise Unreadable(_NOT_A_NUMBER)
 
 
+def iso_date(serial: float) -> str:
+    """The day that a serial number stands for, such as 2027-03-19."""
+    return str(_DAY_ZERO.date() + datetime.timedelta(int(serial)))
+
+
 def _spelled(text: str) -> float:
     # NFKC would read a superscript as one more digit, and 10² as 102.
     plain = len(text) <= _LONGEST_NUMBER and not any(c.isdigit() > c.isdecimal() for c in text)

@@ -10,7 +10,6 @@ from optxl.functions.cells import number_in, tidy
 from optxl.functions.errors import Unreadable
 from optxl.functions.kinds import Kind
 
-_DAY_ZERO = datetime.date(1899, 12, 30)
 _FIRST, _LAST = (number_in(datetime.date(year, 1, 1)) for year in (1950, 2301))
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _TIME = r"(?:[t ](?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)?z?)?"
@@ -52,7 +51,3 @@ def _serial(cell: Any) -> float:
     fields = (int(parts[name]) for name in ("year", "month", "day", "hour", "minute"))
     year, month, day, hour, minute = fields
     return number_in(datetime.datetime(year, month, day, hour, minute))
-
-
-def iso(serial: float) -> str:
-    return str(_DAY_ZERO + datetime.timedelta(int(serial)))

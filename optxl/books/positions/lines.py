@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from optxl.books.form import INPUT, Form, Refused
-from optxl.books.positions.dates import Date, iso
+from optxl.books.positions.dates import Date
 from optxl.books.sheet import column_name
 from optxl.functions.arguments import PRICE, RATE, STYLE, VOLATILITY, YEARS, YIELD
-from optxl.functions.cells import Cell, Rows, is_blank, tidy
+from optxl.functions.cells import Cell, Rows, is_blank, iso_date, tidy
 from optxl.functions.errors import show
 from optxl.functions.implied import QUOTE
 from optxl.functions.kinds import Column, Kind, Number, Sign
@@ -63,7 +63,7 @@ class Lines:
         self.columns = {heading: self._read(heading) for heading in _KINDS}
         self.days = np.maximum(self["Expiry"] - today, 0.0)
         expired = self["Expiry"] < math.floor(today)
-        self._refuse(expired, "Expiry", f"is before the valuation date, {iso(today)}")
+        self._refuse(expired, "Expiry", f"is before the valuation date, {iso_date(today)}")
         too_long = self.days > YEARS.high * DAYS_A_YEAR
         self._refuse(too_long, "Expiry", f"must be within {YEARS.high:g} years")
         unpriced = np.isnan(self["Quote"]) & np.isnan(self["Volatility"]) & (self.days > 0)
@@ -84,7 +84,7 @@ class Lines:
     def complaint(self, line: int, heading: str, rule: str) -> str:
         cell = self.cells[line][HEADINGS.index(heading)]
         is_date = heading == "Expiry" and math.isfinite(self[heading][line])
-        return f"{heading} = {iso(self[heading][line]) if is_date else show(cell)}: {rule}"
+        return f"{heading} = {iso_date(self[heading][line]) if is_date else show(cell)}: {rule}"
 
     def repeats(self) -> dict[int, int]:
         """For each usable line that repeats an earlier one, the first of them."""

@@ -5,10 +5,9 @@ from statistics import fmean
 
 import numpy as np
 
-from optxl.books.positions.dates import iso
 from optxl.books.positions.lines import name_key
 from optxl.books.positions.valuation import Valuation
-from optxl.functions.cells import Cell, Rows
+from optxl.functions.cells import Cell, Rows, iso_date
 
 EXPIRIES, STRIKES = 4, 17
 
@@ -34,7 +33,7 @@ def smile(valuation: Valuation, wanted: Cell) -> tuple[str, Rows]:
     for number, expiry in enumerate(shown):
         strikes = sorted(curves[expiry])
         kept = np.linspace(0, len(strikes) - 1, min(len(strikes), STRIKES)).round().astype(int)
-        points: Rows = [["Strike", iso(expiry)]]
+        points: Rows = [["Strike", iso_date(expiry)]]
         points += [[strikes[at], fmean(curves[expiry][strikes[at]])] for at in kept]
         for row, pair in zip(table, points, strict=False):
             row[2 * number : 2 * number + 2] = pair

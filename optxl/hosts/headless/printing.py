@@ -1,6 +1,5 @@
 """Cells as lines of text."""
 
-import datetime
 import itertools
 import re
 from collections.abc import Iterator, Mapping
@@ -8,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from rich.cells import cell_len
 
 from optxl.books.sheet import column_name
-from optxl.functions.cells import Cell
+from optxl.functions.cells import Cell, iso_date
 from optxl.hosts.headless.files import Place
 
 _WIDEST_COLUMN = 24  # longer text goes on a line of its own, under the grid
@@ -23,7 +22,7 @@ def shown(value: Cell, number_format: str = "") -> str:
     if not isinstance(value, int | float):
         return "".join(c if c.isprintable() else " " for c in value or "")
     if "yy" in number_format.lower() and 1 <= value <= _LAST_DATE:
-        return str(datetime.date(1899, 12, 30) + datetime.timedelta(int(value)))
+        return iso_date(value)
     if match := _NUMBER_FORMAT.fullmatch(number_format.split(";")[0]):
         style = {"%": "%", "E+00": "E", None: "f"}[match[3]]
         return f"{value:z{',' if match[1] else ''}.{len(match[2] or '')}{style}}"
