@@ -75,6 +75,7 @@ class Function:
     unchecked: Callable[..., bool] | None = None
     table: bool = False  # its one contract gives a 2-D array, in which NaN is an empty cell
     volatile: bool = False  # it prices nothing, and returns rows of cells that change at any time
+    portable: bool = False  # hosts/portable/formulas/ has it as a LAMBDA, for `optxl export`
     inner: "Function | None" = None  # the pricer that a variadic function has been given
 
     @property

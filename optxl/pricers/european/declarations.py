@@ -66,6 +66,7 @@ def _greek(name: str, *contract: Column) -> Column:
     ('=BSOption("C",100,100,1,0.3,0.08)', 15.7113),
     pricer=_PRICER,
     unchecked=_prices_into,
+    portable=True,
 )
 def BSOption(
     OpClass: OptionClass,
@@ -80,7 +81,11 @@ def BSOption(
 
 
 @declare(
-    Topic.EUROPEAN, (f'=GBSOption("C",{_EXAMPLE})', 14.4257), pricer=_PRICER, unchecked=_prices_into
+    Topic.EUROPEAN,
+    (f'=GBSOption("C",{_EXAMPLE})', 14.4257),
+    pricer=_PRICER,
+    unchecked=_prices_into,
+    portable=True,
 )
 def GBSOption(
     OpClass: OptionClass,
@@ -99,7 +104,7 @@ def GBSOption(
     return run(black_scholes.prices, OpClass, S, K, T, sig, r, y)
 
 
-@declare(Topic.EUROPEAN, (f'=GBSDelta("C",{_EXAMPLE})', 0.6242))
+@declare(Topic.EUROPEAN, (f'=GBSDelta("C",{_EXAMPLE})', 0.6242), portable=True)
 def GBSDelta(
     OpClass: OptionClass, S: Spot, K: Strike, T: Years, sig: Volatility, r: Rate, y: Yield
 ) -> Column:
@@ -107,19 +112,21 @@ def GBSDelta(
     return _greek("delta", OpClass, S, K, T, sig, r, y)
 
 
-@declare(Topic.EUROPEAN, (f"=GBSGamma({_EXAMPLE})", 0.0123), unsolved=_AT_THE_KINK)
+@declare(Topic.EUROPEAN, (f"=GBSGamma({_EXAMPLE})", 0.0123), unsolved=_AT_THE_KINK, portable=True)
 def GBSGamma(S: Spot, K: Strike, T: Years, sig: Volatility, r: Rate, y: Yield) -> Column:
     """Gamma of a European call or put: the change in delta for a rise of 1 in the spot."""
     return _greek("gamma", np.ones(len(S)), S, K, T, sig, r, y)
 
 
-@declare(Topic.EUROPEAN, (f"=GBSVega({_EXAMPLE})", 36.7810))
+@declare(Topic.EUROPEAN, (f"=GBSVega({_EXAMPLE})", 36.7810), portable=True)
 def GBSVega(S: Spot, K: Strike, T: Years, sig: Volatility, r: Rate, y: Yield) -> Column:
     """Vega of a European call or put, per 1.00 of volatility. Divide by 100 for one point."""
     return _greek("vega", np.ones(len(S)), S, K, T, sig, r, y)
 
 
-@declare(Topic.EUROPEAN, (f'=GBSTheta("C",{_EXAMPLE})', -8.1084), unsolved=_AT_THE_KINK)
+@declare(
+    Topic.EUROPEAN, (f'=GBSTheta("C",{_EXAMPLE})', -8.1084), unsolved=_AT_THE_KINK, portable=True
+)
 def GBSTheta(
     OpClass: OptionClass, S: Spot, K: Strike, T: Years, sig: Volatility, r: Rate, y: Yield
 ) -> Column:
@@ -127,7 +134,7 @@ def GBSTheta(
     return _greek("theta", OpClass, S, K, T, sig, r, y)
 
 
-@declare(Topic.EUROPEAN, (f'=GBSRho_r("C",{_EXAMPLE})', 47.9964))
+@declare(Topic.EUROPEAN, (f'=GBSRho_r("C",{_EXAMPLE})', 47.9964), portable=True)
 def GBSRho_r(
     OpClass: OptionClass, S: Spot, K: Strike, T: Years, sig: Volatility, r: Rate, y: Yield
 ) -> Column:
@@ -139,7 +146,7 @@ def GBSRho_r(
     return _greek("rho_r", OpClass, S, K, T, sig, r, y)
 
 
-@declare(Topic.EUROPEAN, (f'=GBSRho_y("C",{_EXAMPLE})', -62.4221))
+@declare(Topic.EUROPEAN, (f'=GBSRho_y("C",{_EXAMPLE})', -62.4221), portable=True)
 def GBSRho_y(
     OpClass: OptionClass, S: Spot, K: Strike, T: Years, sig: Volatility, r: Rate, y: Yield
 ) -> Column:
@@ -153,6 +160,7 @@ def GBSRho_y(
     columns=GREEKS,
     unchecked=_greeks_into,
     unsolved=_AT_THE_KINK,
+    portable=True,
 )
 def GBSGreeks(
     OpClass: OptionClass,

@@ -109,6 +109,7 @@ def _binomial_kinks(terms: Terms) -> list[Column]:
         own_greeks=_binomial_greeks,
         prices_for_greeks=10,
     ),
+    portable=True,
 )
 def CRRBinomial(
     OpClass: OptionClass,
@@ -145,6 +146,7 @@ class _OneSign(Sign):
     ('=INDEX(CRRTree("P",50,50,5/12,0.4,0.1,0,5),1,1)', 4.4885),
     cost=lambda arguments: 1e-4 + 1e-5 * arguments["Steps"] + 1e-7 * arguments["Steps"] ** 2,
     table=True,
+    portable=True,
 )
 def CRRTree(
     OpClass: Annotated[float, _OneSign('"C" for a call or "P" for a put')],

@@ -76,6 +76,7 @@ def _dividend_rule(contract: Arguments) -> str:
         own_greeks=lambda terms: greeks.roll_geske_whaley(**terms),
         prices_for_greeks=3,
     ),
+    portable=True,
 )
 def RollGeskeWhaley(
     S: Spot, K: Strike, t1: DividendTime, T2: Years, r: Rate, D: Dividend, sig: Volatility
@@ -116,6 +117,7 @@ def _baw_greeks(terms: Terms) -> dict[str, Column]:
         adjust_bumps=negative_rates.adjust_bumps,
         own_greeks=_baw_greeks,
     ),
+    portable=True,
 )
 def BAWAmericanApprox(
     CallPutFlag: OptionClass,
@@ -144,6 +146,7 @@ def BAWAmericanApprox(
     ('=BAWCriticalPrice("P",100,1,0.08,0.02,0.3)', 72.6122),
     cost=_baw_cost,
     unsolved=Unsolved(rule="early exercise never pays, so there is no critical price", code=NA),
+    portable=True,
 )
 def BAWCriticalPrice(
     CallPutFlag: OptionClass, K: Strike, T: Years, r: Rate, y: YieldNotCarry, sig: Volatility
