@@ -22,29 +22,40 @@ class Findings(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """A column of length 1 stands for all the contracts."""
+    """A number that all the contracts share stays a float until a body needs it as a column."""
 
-    columns: dict[str, Column]
+    numbers: dict[str, Any]  # each a column or a float
     settings: Arguments
     rows: range | Indices  # their places in the whole call
+    repeats: Column | None = None  # `repeated`, if it was made once for many batches
 
     @staticmethod
     def of(function: Function, arguments: Arguments, count: int) -> "Batch":
-        batch = Batch({}, {}, range(count))
+        numbers: dict[str, Any] = {}
+        settings: Arguments = {}
         for p in function.parameters:
-            (batch.columns if p.kind.per_contract else batch.settings)[p.name] = arguments[p.name]
-        return batch
+            (numbers if p.kind.per_contract else settings)[p.name] = arguments[p.name]
+        return Batch(numbers, settings, range(count))
 
     def part(self, chosen: slice | Indices) -> "Batch":
-        columns = {k: v if len(v) == 1 else v[chosen] for k, v in self.columns.items()}
+        numbers = {k: v if type(v) is float else v[chosen] for k, v in self.numbers.items()}
         rows = self.rows[chosen] if isinstance(chosen, slice) else self._places(chosen)
-        return Batch(columns, self.settings, rows)
+        return Batch(numbers, self.settings, rows, self.repeats)
+
+    def repeated(self, count: int) -> Column:
+        """A row for each float, which holds it `count` times."""
+        if self.repeats is not None:
+            return self.repeats[:, :count]
+        shared = [v for v in self.numbers.values() if type(v) is float]
+        return np.array(shared).repeat(count).reshape(len(shared), count)
 
     def arguments(self) -> Arguments:
-        count = len(self.rows)
-        columns = {k: v.astype(np.float64, copy=False) for k, v in self.columns.items()}
-        full = {k: v if len(v) == count else v.repeat(count) for k, v in columns.items()}
-        return full | self.settings
+        """As a body takes them."""
+        repeats = iter(self.repeated(len(self.rows)))
+        return {
+            k: next(repeats) if type(v) is float else np.asarray(v, np.float64)
+            for k, v in self.numbers.items()
+        } | self.settings
 
     def marked(self, mask: Any) -> Indices:
         """The places in the whole call of the contracts for which `mask` is true."""
@@ -60,10 +71,10 @@ class Batch(NamedTuple):
 
     def groups(self) -> list["Batch"]:
         """A batch for each combination of the settings that differ between contracts."""
-        varied = {k: v for k, v in self.settings.items() if isinstance(v, Varied)}
+        varied = {k: v for k, v in self.settings.items() if type(v) is Varied}
         if not varied or not len(self.rows):
             return [self] if len(self.rows) else []
-        codes = np.array([setting.codes[self.rows] for setting in varied.values()])
+        codes = np.array([setting.codes[self.selection] for setting in varied.values()])
         order = np.lexsort(codes)
         cuts = np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1
         check_seconds(len(cuts) * _SECONDS_A_GROUP)
@@ -75,6 +86,11 @@ class Batch(NamedTuple):
             )
             for group in groups
         ]
+
+    @property
+    def selection(self) -> slice | Indices:
+        """`rows`, as NumPy takes them quickly."""
+        return slice(self.rows.start, self.rows.stop) if isinstance(self.rows, range) else self.rows
 
     def _places(self, chosen: Indices) -> Indices:
         return chosen + self.rows.start if isinstance(self.rows, range) else self.rows[chosen]
@@ -90,15 +106,15 @@ def within_domains(function: Function, batch: Batch, findings: Findings) -> Batc
                 number: Any = kind.item if isinstance(kind, Numbers) else kind
                 odd = (x for x in np.ravel(batch.settings[name]) if not number.is_usual(x))
                 batch.note(Doubt(name, number.doubt_about(next(odd)), True), findings)
-        elif isinstance(kind, Number) and not all_between(batch.columns[name], *kind.usual_range):
+        elif isinstance(kind, Number) and not _all_usual(batch.numbers[name], kind):
             unusual.append((name, kind))
-            column = batch.columns[name]
+            column = np.asarray(batch.numbers[name])
             batch = _within(
                 batch, name, kind, (column >= kind.low) & (column <= kind.high), findings
             )
     for name, kind in unusual:
         if kind.usual:
-            column = batch.columns[name]
+            column = np.asarray(batch.numbers[name])
             highest: tuple[Any, Any] = kind.usual[1], kind.high
             if kind.ceilings:
                 highest = kind.ceilings(function.terms(batch.arguments()))
@@ -106,6 +122,11 @@ def within_domains(function: Function, batch: Batch, findings: Findings) -> Batc
             batch.note(Doubt(name, _about(name, kind.doubt_about), odd), findings)
             batch = _within(batch, name, kind, column <= highest[1], findings)
     return batch
+
+
+def _all_usual(values: Column | float, kind: Number) -> bool:
+    low, high = kind.usual_range
+    return low <= values <= high if isinstance(values, float) else all_between(values, low, high)
 
 
 def _within(batch: Batch, name: str, kind: Number, legal: Any, findings: Findings) -> Batch:

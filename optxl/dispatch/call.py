@@ -19,10 +19,12 @@ from optxl.dispatch.errors import (
     Unreadable,
 )
 from optxl.dispatch.evaluation import Result, evaluate, one_contract
+from optxl.dispatch.kinds import PLAIN_NUMBERS
 from optxl.dispatch.reading import Parsed, Read, Varied
 from optxl.dispatch.registry import Function, Parameter
 
 Shape = tuple[int, ...]
+_broadcast = functools.lru_cache(maxsize=256)(np.broadcast_shapes)
 
 
 @dataclass
@@ -39,14 +41,14 @@ class Call:
     def fit(self, shapes: dict[str, Shape]) -> None:
         """Broadcast the shapes of the ranges."""
         for name, shape in shapes.items():
-            size = " x ".join(map(str, shape))
             if not self.function.broadcasts and math.prod(shape) != 1:
+                size = _by(shape)
                 rule = f"must be one value, not {size}: this function prices one contract a call"
                 raise Refusal(name, rule, VALUE)
             try:
-                self.shape = np.broadcast_shapes(self.shape, shape)
+                self.shape = _broadcast(self.shape, shape)
             except ValueError:
-                others = " x ".join(map(str, self.shape))
+                size, others = _by(shape), _by(self.shape)
                 rule = f"its shape, {size}, does not fit the {others} of the arguments before it"
                 raise Refusal(name, rule, VALUE) from None
 
@@ -56,12 +58,14 @@ class Call:
 
     def take_one(self, parameter: Parameter, given: Any, read: Read) -> None:
         """An argument that every contract shares."""
+        low, high = parameter.kind.taken_as_is
         try:
-            value = read(parameter, given)
+            is_plain = type(given) in PLAIN_NUMBERS and low <= given <= high
+            value = given if is_plain else read(parameter, given)
         except Unreadable as fault:
             self._add(fault, parameter.name, np.arange(self.count))
             value = math.nan
-        self.arguments[parameter.name] = np.array([value]) if parameter.kind.per_contract else value
+        self.arguments[parameter.name] = float(value) if parameter.kind.per_contract else value
 
     def take_many(self, name: str, shape: Shape, cells: Any, parsed: Parsed) -> None:
         """An argument with a value for each contract."""
@@ -69,8 +73,10 @@ class Call:
         values = parsed.values
         if isinstance(values, Varied):
             self.arguments[name] = Varied(values.values, self.spread(values.codes, shape))
+        elif len(values) == 1:
+            self.arguments[name] = float(values[0])
         else:
-            self.arguments[name] = values if len(values) == 1 else self.spread(values, shape)
+            self.arguments[name] = self.spread(values, shape)
         if parsed.faults:
             which = np.zeros(len(cells), np.intp)
             for number, (_, places) in enumerate(parsed.faults, 1):
@@ -132,6 +138,10 @@ class Call:
         name = refusal.argument
         value, rule = self.given.get(name), str(refusal.rule)
         return InputError(self.function.name, name, value, rule, code=refusal.code)
+
+
+def _by(shape: Shape) -> str:
+    return " x ".join(map(str, shape))
 
 
 def read_one(function: Function, parameter: Parameter, given: Any, read: Read) -> Any:

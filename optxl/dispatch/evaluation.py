@@ -62,7 +62,7 @@ def evaluate(
             result = _price_all(function, work, count, findings)
             rows = sum(fault.rows.nbytes + 500 for fault in result.faults + result.doubts)
             memory.results.keep(key, result, result.values.nbytes + rows)
-    return result._replace(faults=unread + result.faults)
+    return result._replace(faults=unread + result.faults) if unread else result
 
 
 def values_or_nan(function: Function, arguments: Arguments) -> Column:
@@ -87,8 +87,8 @@ def one_contract(function: Function, arguments: Arguments, row: int) -> Argument
         value = arguments[parameter.name]
         if isinstance(value, Varied):
             value = value.values[value.codes[row]]
-        elif parameter.kind.per_contract:
-            value = float(value[row if len(value) > 1 else 0])
+        elif parameter.kind.per_contract and not isinstance(value, float):
+            value = float(value[row])
         found[parameter.name] = value
     return found
 
@@ -106,7 +106,9 @@ def _seconds(function: Function, group: Batch) -> float:
     legal = within_domains(function, sample, Findings([], []))
     if not len(legal.rows):
         return 0.0
-    each = float(np.mean(function.seconds(legal.arguments())))
+    each = function.seconds(legal.arguments())
+    if isinstance(each, np.ndarray):
+        each = float(each.sum()) / each.size
     return each * len(legal.rows) / len(sample.rows) * count
 
 
@@ -149,18 +151,16 @@ def _shares(function: Function, group: Batch, seconds: float) -> Iterator[Batch]
     if count <= length:
         yield group
         return
-    repeated = {k: v.repeat(length) for k, v in group.columns.items() if len(v) == 1}
+    group = group._replace(repeats=group.repeated(length))
     for start in range(0, count, length):
-        share = group.part(slice(start, start + length))
-        share.columns.update({k: v[: len(share.rows)] for k, v in repeated.items()})
-        yield share
+        yield group.part(slice(start, start + length))
 
 
 def _price(function: Function, share: Batch, values: Column) -> Findings:
     """Fill in the share's rows of `values`."""
     findings = Findings([], [])
     if function.unchecked and isinstance(share.rows, range):
-        out = values[_index(share)]
+        out = values[share.selection]
         if function.unchecked(**share.arguments(), out=out) and _all_finite(out):
             return findings
     share = within_domains(function, share, findings)
@@ -172,16 +172,12 @@ def _price(function: Function, share: Batch, values: Column) -> Findings:
             continue
         for doubt in doubts:
             share.note(doubt, findings)
-        values[_index(share)] = _solved(function, share, found, findings)
+        values[share.selection] = _solved(function, share, found, findings)
         break
     for fault in findings.faults:
         if not fault.unsolved:
             values[fault.rows] = np.nan
     return findings
-
-
-def _index(share: Batch) -> slice | Indices:
-    return slice(share.rows.start, share.rows.stop) if isinstance(share.rows, range) else share.rows
 
 
 def _all_finite(values: Column) -> bool:

@@ -114,14 +114,14 @@ def _resolve(function: Function, arguments: Sequence[Any]) -> tuple[Function, li
         arguments = arguments[1:]
     count = len(function.parameters)
     if not all(is_blank(_lone(extra)) for extra in arguments[count:]):
-        names = ", ".join(p.name for p in function.parameters)
+        names = ", ".join(function.names)
         raise InputError(function.name, "", None, f"too many arguments: {names}", code=VALUE)
     return function, [*arguments, *[None] * count][:count]
 
 
 def _evaluate(function: Function, arguments: list[Any]) -> Outcome:
-    names = [parameter.name for parameter in function.parameters]
-    call = Call(function, dict(zip(names, map(_lone, arguments), strict=True)), shape=(1, 1))
+    given = dict(zip(function.names, map(_lone, arguments), strict=True))
+    call = Call(function, given, shape=(1, 1))
     try:
         read_together(lambda: _take_arguments(call))
         result = call.evaluate(remember=True)
@@ -134,15 +134,18 @@ def _evaluate(function: Function, arguments: list[Any]) -> Outcome:
 
 def _take_arguments(call: Call) -> None:
     parameters = call.function.parameters
-    shapes = {name: _shape(given) for name, given in call.given.items()}
-    call.fit({p.name: shapes[p.name] for p in parameters if not p.kind.whole_range})
+    ranges = [p for p in parameters if isinstance(call.given[p.name], _SEQUENCES)]
+    sizes = [(p, _shape(call.given[p.name])) for p in ranges]  # which refuses any that is too large
+    shapes = {p.name: shape for p, shape in sizes if not p.kind.whole_range}
+    call.fit(shapes)
     check_cells(call.count * max(len(call.function.columns), 1))
     call.faults.clear()
     blanks = {}
     for parameter in parameters:
-        name, shape = parameter.name, shapes[parameter.name]
-        if parameter.kind.whole_range:
-            call.take_one(parameter, call.given[name], _read_range)
+        name = parameter.name
+        if (shape := shapes.get(name)) is None:
+            read = _read_range if parameter.kind.whole_range else read_cell
+            call.take_one(parameter, call.given[name], read)
             continue
         cells = _flatten(name, call.given[name], shape)
         if shape == (1, 1):
@@ -151,9 +154,8 @@ def _take_arguments(call: Call) -> None:
             parsed = read_many(parameter, cells, read_cell)
             call.take_many(name, shape, cells, parsed)
             blanks[name] = parsed.blanks
-    rows = _empty_rows(call, blanks)
-    if len(rows):  # they show empty text in place of an error value
-        call.faults.insert(0, Fault(rows, "", "", code=""))
+    if any(blanks.values()) and len(rows := _empty_rows(call, blanks)):
+        call.faults.insert(0, Fault(rows, "", "", code=""))  # empty text in place of an error value
 
 
 def _read_range(parameter: Parameter, argument: Any) -> Any:
@@ -166,7 +168,7 @@ def _read_range(parameter: Parameter, argument: Any) -> Any:
 
 def _empty_rows(call: Call, blanks: dict[str, list[int]]) -> Any:
     """Contracts for which all the ranges that run down, or all that run across, are blank."""
-    empty = np.zeros(call.count if any(blanks.values()) else 0, bool)
+    empty = np.zeros(call.count, bool)
     for axis in (0, 1):
         along = [name for name in blanks if call.ranges[name][0][axis] > 1]
         if along and all(blanks[name] for name in along):

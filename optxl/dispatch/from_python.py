@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import itertools
 import math
 import warnings
 from collections.abc import Callable
@@ -13,12 +14,14 @@ from numpy.typing import NDArray
 from optxl.dispatch.call import Call, derived, listing, read_one
 from optxl.dispatch.cells import read_together
 from optxl.dispatch.errors import NA, Arguments, Fault, InputError, Refusal, Unreadable, record
+from optxl.dispatch.kinds import PLAIN_NUMBERS
 from optxl.dispatch.limits import check_seconds
 from optxl.dispatch.reading import read_array, read_list, read_value
 from optxl.dispatch.registry import Function, Parameter
 from optxl.dispatch.shortcut import Shortcut
 
 _LEAST_SECONDS = 1e-8  # for a contract of the quickest function
+_SCALARS = PLAIN_NUMBERS | {str, bool, type(None)}
 
 
 @functools.cache
@@ -33,13 +36,11 @@ def signature(function: Function) -> inspect.Signature:
 
 def python_function(function: Function) -> Callable[..., Any]:
     shortcut = Shortcut(function, read_value, _read_sequence)
-    fewest = sum(not parameter.optional for parameter in function.parameters)
 
     def wrapper(*values: Any, **keywords: Any) -> Any:
-        ordered = values
-        if keywords or len(values) < fewest:
-            ordered = tuple(_bind(function, values, keywords).values())
-        result = shortcut(ordered)
+        if not function.variadic and (keywords or len(values) < function.required):
+            values, keywords = tuple(_bind(function, values, keywords).values()), {}
+        result = shortcut(values)
         if result is not None:
             return np.array(result) if function.columns else result
         try:
@@ -84,23 +85,31 @@ def _call(function: Function, values: tuple[Any, ...], keywords: Arguments) -> A
 
 
 def _bind(function: Function, values: tuple[Any, ...], keywords: Arguments) -> Arguments:
+    """Each parameter's argument, or None."""
+    if not keywords and function.required <= len(values) <= len(function.names):
+        return dict(itertools.zip_longest(function.names, values))
     try:
         bound = signature(function).bind(*values, **keywords).arguments
     except TypeError as error:
         raise TypeError(f"{function.name}{signature(function)}: {error}") from None
-    return {p.name: bound.get(p.name) for p in function.parameters}
+    return {name: bound.get(name) for name in function.names}
 
 
 def _take_arguments(call: Call) -> None:
-    parameters = call.function.parameters
-    arrays = {p.name: _array(call.given[p.name]) for p in parameters if not p.kind.whole_range}
+    pairs = list(zip(call.function.parameters, call.given.values(), strict=True))
+    arrays = {
+        p.name: _array(given)
+        for p, given in pairs
+        if (type(given) not in _SCALARS or given != given) and not p.kind.whole_range  # or NaN
+    }
     call.fit({name: array.shape for name, array in arrays.items() if array.ndim})
     check_seconds(call.count * _LEAST_SECONDS)  # before a broadcast array takes any memory
     call.faults.clear()
-    for parameter in parameters:
+    for parameter, given in pairs:
         name = parameter.name
-        if parameter.kind.whole_range:
-            call.take_one(parameter, call.given[name], _read_sequence)
+        if name not in arrays:
+            read = _read_sequence if parameter.kind.whole_range else read_value
+            call.take_one(parameter, given, read)
         elif arrays[name].ndim or (call.shape and _is_nan(arrays[name][()])):
             flat = arrays[name].ravel()
             call.take_many(name, arrays[name].shape, flat, read_array(parameter, flat))

@@ -22,6 +22,7 @@ from optxl.dispatch.errors import NUM, UPSTREAM, Unreadable, show
 from optxl.dispatch.roles import Role, Terms
 
 Column = NDArray[np.float64]
+PLAIN_NUMBERS = frozenset({float, int, np.float64})
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,14 @@ class Kind:
     def is_usual(self, value: Any) -> bool:
         """Whether a parsed value is beyond suspicion."""
         return True
+
+    @functools.cached_property
+    def taken_as_is(self) -> tuple[float, float]:
+        """The interval in which PLAIN_NUMBERS need no reading and no check; empty for most."""
+        if isinstance(self, Number) and self.per_contract:
+            low, high = self.usual_range
+            return max(low, -1e9), min(high, 1e300)  # COM's error values are integers below that
+        return math.inf, -math.inf
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Turn what a caller passed into what a declaration receives."""
 
+import contextlib
 import functools
 import itertools
 from collections.abc import Callable
@@ -11,11 +12,12 @@ from numpy.typing import NDArray
 
 from optxl.dispatch.cells import error_in, is_blank
 from optxl.dispatch.errors import UPSTREAM, Unreadable
-from optxl.dispatch.kinds import Number, Sign
+from optxl.dispatch.kinds import Keyword, Number, Sign
 from optxl.dispatch.registry import Parameter
 
 Read = Callable[[Parameter, Any], Any]
 _TOO_LONG = 100_000  # for any list, so there is no need to find where it ends
+_FEW_WORDS = 8
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Varied:
     """A setting that differs between contracts: `values[codes[row]]`."""
 
     values: list[Any]
-    codes: NDArray[np.intp]
+    codes: NDArray[np.integer]
 
 
 @dataclass
@@ -95,32 +97,32 @@ def read_array(parameter: Parameter, values: NDArray[Any]) -> Parsed:
     """A flat NumPy array of any type."""
     kind = parameter.kind
     if kind.per_contract and isinstance(kind, Number) and values.dtype.kind in "fiu":
-        return Parsed(np.require(values, np.float64, ["C", "A", "E"]))
-    if isinstance(kind, Sign) and values.dtype.kind == "U" and values.nbytes:
-        signs = _signs(values)
-        if signs is not None:
-            return Parsed(signs)
+        column = np.ascontiguousarray(values, np.float64)
+        return Parsed(column if column.flags.aligned else column.copy())
+    if isinstance(kind, Sign | Keyword) and values.dtype.kind == "U" and values.nbytes:
+        with contextlib.suppress(Unreadable):
+            return _read_few_words(parameter, values)
     return read_many(parameter, values.tolist(), read_value)
 
 
-def _signs(words: NDArray[np.str_]) -> NDArray[np.int8] | None:
-    """Option classes in up to four spellings, compared as integers since text compares slowly.
+def _read_few_words(parameter: Parameter, words: NDArray[np.str_]) -> Parsed:
+    """Good words in a few spellings, compared as integers since text compares slowly.
 
-    They stay bytes until a share of them is priced: a million doubles take longer to page in.
+    Signs stay bytes until a share of them is priced: a million doubles take longer to page in.
     """
     letters = np.ascontiguousarray(words).view(np.uint32).reshape(len(words), -1)
-    signs = np.zeros(len(words), np.int8)
-    row = 0
-    for _ in range(4):
-        sign = Sign.spellings.get(str(words[row]).casefold())
-        if sign is None:
-            return None
+    is_sign = parameter.kind.per_contract
+    codes, row = np.zeros(len(words), np.int8), 0  # 0 marks a word that is still to be read
+    settings: list[Any] = [None]
+    for _ in range(_FEW_WORDS):
+        settings.append(read_value(parameter, words[row]))
         same = functools.reduce(np.logical_and, (c == c[row] for c in letters.T)).view(np.int8)
-        (np.add if sign > 0 else np.subtract)(signs, same, out=signs)
-        if np.count_nonzero(signs) == len(signs):
-            return signs
-        row = int((signs == 0).argmax())
-    return None
+        same *= int(settings[-1]) if is_sign else len(settings) - 1
+        codes += same
+        if np.count_nonzero(codes) == len(codes):
+            return Parsed(codes if is_sign else Varied(settings, codes))
+        row = int((codes == 0).argmax())
+    raise Unreadable("has many spellings")
 
 
 def _read_mixed_numbers(parameter: Parameter, cells: list[Any], read: Read) -> Parsed:

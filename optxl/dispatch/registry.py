@@ -84,6 +84,15 @@ class Function:
         return " ".join(self.description.split("\n\n")[0].split())
 
     @functools.cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(p.name for p in self.parameters)
+
+    @functools.cached_property
+    def required(self) -> int:
+        """How many arguments a call from Python must give."""
+        return sum(not p.optional for p in self.parameters)
+
+    @functools.cached_property
     def variadic(self) -> bool:
         """Whether it takes a pricer's name first and that pricer's arguments last.
 

@@ -8,20 +8,10 @@ import numpy as np
 
 from optxl.dispatch.errors import Refusal, Unreadable
 from optxl.dispatch.evaluation import SLOW_CALL
-from optxl.dispatch.kinds import Kind, Number, Numbers
+from optxl.dispatch.kinds import PLAIN_NUMBERS, Kind, Number, Numbers
 from optxl.dispatch.limits import check_seconds
 from optxl.dispatch.reading import Read
 from optxl.dispatch.registry import Function, Parameter
-
-_NUMBERS = (float, int)
-
-
-def _taken_as_is(kind: Kind) -> tuple[float, float]:
-    """The interval of numbers that need no reading; empty for most kinds."""
-    if isinstance(kind, Number) and kind.per_contract:
-        low, high = kind.usual_range
-        return max(low, -1e9), min(high, 1e300)  # COM sends an error value as an integer below that
-    return math.inf, -math.inf
 
 
 def _if_usual(kind: Kind, read: Read) -> Read:
@@ -39,7 +29,7 @@ def _if_usual(kind: Kind, read: Read) -> Read:
 
 
 def _has_text(given: Any) -> bool:
-    if type(given) in _NUMBERS:
+    if type(given) in PLAIN_NUMBERS:
         return False
     if isinstance(given, list | tuple):
         return any(map(_has_text, given))
@@ -52,14 +42,13 @@ class Shortcut:
     def __init__(self, function: Function, read_one: Read, read_list: Read) -> None:
         self._function, parameters = function, function.parameters
         self._usable = not (function.variadic or function.volatile or function.table)
-        self._names = [p.name for p in parameters]
         self._blanks: list[Any] = [None] * len(parameters)
         self._columns = [at for at, p in enumerate(parameters) if p.kind.per_contract]
         self._steps = [
             (
                 p,
                 _if_usual(p.kind, read_list if p.kind.whole_range else read_one),
-                *_taken_as_is(p.kind),
+                *p.kind.taken_as_is,
             )
             for p in parameters
         ]
@@ -70,7 +59,7 @@ class Shortcut:
             return None
         try:
             values = [
-                value if type(value) in _NUMBERS and low <= value <= high else read(p, value)
+                value if type(value) in PLAIN_NUMBERS and low <= value <= high else read(p, value)
                 for (p, read, low, high), value in zip(
                     self._steps, [*given, *self._blanks], strict=False
                 )
@@ -88,7 +77,7 @@ class Shortcut:
         return result if stands else None
 
     def _seconds(self, values: list[Any]) -> float:
-        each = self._function.seconds(dict(zip(self._names, values, strict=True)))
+        each = self._function.seconds(dict(zip(self._function.names, values, strict=True)))
         seconds = float(each[0] if isinstance(each, np.ndarray) and each.ndim else each)
         check_seconds(seconds)
         return seconds

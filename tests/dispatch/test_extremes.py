@@ -11,6 +11,7 @@ from samples import sample
 import optxl
 from optxl import udfs
 from optxl.dispatch import errors
+from optxl.dispatch.batches import Batch
 from optxl.dispatch.cells import ERROR_NUMBERS
 from optxl.dispatch.from_cells import evaluate_cells
 from optxl.dispatch.kinds import Flag, Keyword, Number, Numbers, Sign, Whole
@@ -108,7 +109,7 @@ def test_extremes_give_numbers_or_error_values(name):
 def terms_of(name, cells):
     """The contract as the declaration received it."""
     call = evaluate_cells(name, cells).call
-    return call.function.terms(call.arguments)
+    return call.function.terms(Batch.of(call.function, call.arguments, 1).arguments())
 
 
 @pytest.mark.parametrize("name", PRICERS)

@@ -93,10 +93,8 @@ def HestonOption(
     the spot. FDGreeks gives vega per 1.00 of the root of v0.
     """
     order = T.argsort(kind="stable")  # neighbours with one expiry share nearly all the work
-    models = np.column_stack((T, v0, kappa, theta, xi, rho, lam * T, muJ, sigJ))[order]
-    prices = np.empty(len(S))
-    prices[order] = run(heston.prices, *(x[order] for x in (OpClass, S, K, r, y)), models)
-    return prices
+    model = v0, kappa, theta, xi, rho, lam, muJ, sigJ
+    return run(heston.prices, order, OpClass, S, K, T, r, y, *model)
 
 
 def _merton_cost(arguments: Arguments) -> Column:

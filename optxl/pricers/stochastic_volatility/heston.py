@@ -17,7 +17,7 @@ import numpy as np
 from optxl.numerics.elementary import exp_negative, larger, log_ratio, smaller
 from optxl.numerics.fourier import complexes, filon
 from optxl.numerics.fourier.filon import IMAGINARY, NODES, POINTS, REAL
-from optxl.numerics.jit import In, Out, Out2, helper, kernel
+from optxl.numerics.jit import In, Ints, Out, Out2, helper, kernel
 from optxl.pricers.european.black_scholes import discounted, legs_from
 from optxl.pricers.stochastic_volatility import characteristic
 from optxl.pricers.stochastic_volatility.characteristic import LEAST_KAPPA, Heston, Jumps
@@ -142,20 +142,36 @@ def _price(
 
 
 @kernel
-def prices(sign: In, S: In, K: In, r: In, y: In, models: Out2, out: Out) -> None:
-    """A row of `models` has the fields of Heston and then those of Jumps."""
+def prices(
+    order: Ints,
+    sign: In,
+    S: In,
+    K: In,
+    T: In,
+    r: In,
+    y: In,
+    v0: In,
+    kappa: In,
+    theta: In,
+    xi: In,
+    rho: In,
+    lam: In,
+    muJ: In,
+    sigJ: In,
+    out: Out,
+) -> None:
+    """In this order, so that neighbours with one model and one expiry share their panels."""
     integrand, integral, width, count = _new_integrand(1), np.empty(1), 0.0, 0
-    for i in range(out.size):
-        T, v0, kappa, theta, xi, rho, expected, mu, sig = models[i]
-        is_new = i == 0
-        for field in range(models.shape[1]):
-            is_new |= models[i, field] != models[i - 1, field]
-        if is_new:
-            model = Heston(T, v0, larger(kappa, LEAST_KAPPA), theta, xi, rho)
-            width, count = _lay_out(model, Jumps(expected, mu, sig), integrand)
-        k = log_ratio(S[i], K[i]) + (r[i] - y[i]) * T
+    laid_out = Heston(math.nan, 0.0, 0.0, 0.0, 0.0, 0.0), Jumps(0.0, 0.0, 0.0)
+    for i in order:
+        model = Heston(T[i], v0[i], larger(kappa[i], LEAST_KAPPA), theta[i], xi[i], rho[i])
+        jumps = Jumps(lam[i] * T[i], muJ[i], sigJ[i])
+        if (model, jumps) != laid_out:
+            laid_out = model, jumps
+            width, count = _lay_out(model, jumps, integrand)
+        k = log_ratio(S[i], K[i]) + (r[i] - y[i]) * T[i]
         _integrals(integrand, count, k, integral)
-        asset, cash = discounted(S[i], y[i], T), discounted(K[i], r[i], T)
+        asset, cash = discounted(S[i], y[i], T[i]), discounted(K[i], r[i], T[i])
         out[i] = _price(sign[i], asset, cash, k, width, integral[0]) if count >= 0 else math.nan
 
 
