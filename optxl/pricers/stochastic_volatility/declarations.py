@@ -94,7 +94,7 @@ def HestonOption(
     """
     order = T.argsort(kind="stable")  # neighbours with one expiry share nearly all the work
     model = v0, kappa, theta, xi, rho, lam, muJ, sigJ
-    return run(heston.prices, order, OpClass, S, K, T, r, y, *model)
+    return run(heston.prices_in_order, order, OpClass, S, K, T, r, y, *model)
 
 
 def _merton_cost(arguments: Arguments) -> Column:

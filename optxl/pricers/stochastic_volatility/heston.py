@@ -17,7 +17,7 @@ import numpy as np
 from optxl.numerics.elementary import exp_negative, larger, log_ratio, smaller
 from optxl.numerics.fourier import complexes, filon
 from optxl.numerics.fourier.filon import IMAGINARY, NODES, POINTS, REAL
-from optxl.numerics.jit import In, Ints, Out, Out2, helper, kernel
+from optxl.numerics.jit import In, In2, Ints, Out, Out2, helper, kernel
 from optxl.pricers.european.black_scholes import discounted, legs_from
 from optxl.pricers.stochastic_volatility import characteristic
 from optxl.pricers.stochastic_volatility.characteristic import LEAST_KAPPA, Heston, Jumps
@@ -27,6 +27,8 @@ _TAIL = 3e-14
 _MOST_PANELS, _MOST_TRIES = 1000, 3000
 _CERTAIN_WIDTH = 1e-11
 _PARAMETERS = 5
+_PHASE = 2  # its first row in `work`
+_STRIKES = 64  # at a time, so that their waves stay in the processor's cache
 
 
 class Integrand(NamedTuple):
@@ -34,13 +36,16 @@ class Integrand(NamedTuple):
 
     places: Out2  # rows of centre, half and spin
     g: filon.Panels  # those of g, then as many for each of its derivatives
-    work: Out2  # two rows, for exponents or weights
+    work: Out2  # a real and an imaginary row, for exponents or integrals; two for phases
+    x: Out  # how far each strike's e^(iku) turns on a panel
+    waves: Out2
 
 
 @helper
 def _new_integrand(functions: int) -> Integrand:
-    g = np.empty((functions * _MOST_PANELS, filon.ROWS, POINTS))
-    return Integrand(np.empty((_MOST_PANELS, 3)), g, np.empty((2, POINTS)))
+    g = np.empty((functions * _MOST_PANELS, 2, filon.COLUMNS))
+    work, x, waves = np.empty((4, _STRIKES)), np.empty(_STRIKES), np.empty((filon.WAVES, _STRIKES))
+    return Integrand(np.empty((_MOST_PANELS, 3)), g, work, x, waves)
 
 
 @helper
@@ -116,17 +121,28 @@ def _lay_out(model: Heston, jumps: Jumps, integrand: Integrand) -> tuple[float, 
 
 
 @helper
-def _integrals(integrand: Integrand, count: int, k: float, out: Out) -> None:
-    """Of Re[e^(iku) f(u)], and of the same for each derivative of f that the integrand has."""
-    places, g, weights = integrand
-    for which in range(out.size):
-        out[which] = 0.0
-    for at in range(count):
-        centre, half, spin = places[at, 0], places[at, 1], places[at, 2]
-        row, phase = filon.weigh((k + spin) * half, weights), complexes.turn(k * centre)
-        for which in range(out.size):
-            integral = filon.integral(g, which * _MOST_PANELS + at, row, weights)
-            out[which] += half * (phase * integral).real
+def _integrals(integrand: Integrand, count: int, strikes: In, out: Out2) -> None:
+    """A row for each k in `strikes`: of Re[e^(iku) f(u)], and the same for each derivative of f."""
+    places, g, work, _, waves = integrand
+    for start in range(0, strikes.size, _STRIKES):
+        k, totals = strikes[start : start + _STRIKES], out[start : start + _STRIKES]
+        x = integrand.x[: k.size]
+        totals.fill(0.0)
+        for at in range(count):
+            centre, half, spin = places[at, 0], places[at, 1], places[at, 2]
+            for s in range(k.size):
+                x[s] = (k[s] + spin) * half
+            rows = filon.fill_waves(x, waves)
+            for s in range(k.size):
+                phase = complexes.turn(k[s] * centre)
+                work[_PHASE, s], work[_PHASE + 1, s] = phase.real, phase.imag
+            for which in range(out.shape[1]):
+                filon.integrate(g[which * _MOST_PANELS + at], waves, rows, k.size, work)
+                for s in range(k.size):
+                    real = (
+                        work[_PHASE, s] * work[REAL, s] - work[_PHASE + 1, s] * work[IMAGINARY, s]
+                    )
+                    totals[s, which] += half * real
 
 
 @helper
@@ -142,7 +158,7 @@ def _price(
 
 
 @kernel
-def prices(
+def prices_in_order(
     order: Ints,
     sign: In,
     S: In,
@@ -160,19 +176,32 @@ def prices(
     sigJ: In,
     out: Out,
 ) -> None:
-    """In this order, so that neighbours with one model and one expiry share their panels."""
-    integrand, integral, width, count = _new_integrand(1), np.empty(1), 0.0, 0
-    laid_out = Heston(math.nan, 0.0, 0.0, 0.0, 0.0, 0.0), Jumps(0.0, 0.0, 0.0)
-    for i in order:
+    """Neighbours in `order` share their panels, if they have one model and one expiry."""
+
+    def model_of(i: int) -> tuple[Heston, Jumps]:
         model = Heston(T[i], v0[i], larger(kappa[i], LEAST_KAPPA), theta[i], xi[i], rho[i])
-        jumps = Jumps(lam[i] * T[i], muJ[i], sigJ[i])
-        if (model, jumps) != laid_out:
-            laid_out = model, jumps
-            width, count = _lay_out(model, jumps, integrand)
-        k = log_ratio(S[i], K[i]) + (r[i] - y[i]) * T[i]
-        _integrals(integrand, count, k, integral)
-        asset, cash = discounted(S[i], y[i], T[i]), discounted(K[i], r[i], T[i])
-        out[i] = _price(sign[i], asset, cash, k, width, integral[0]) if count >= 0 else math.nan
+        return model, Jumps(lam[i] * T[i], muJ[i], sigJ[i])
+
+    integrand, k, integrals = _new_integrand(1), np.empty(out.size), np.empty((out.size, 1))
+    start = 0
+    for end, last in enumerate(order, 1):
+        k[end - 1] = log_ratio(S[last], K[last]) + (r[last] - y[last]) * T[last]
+        if end < out.size and model_of(order[end]) == model_of(last):
+            continue
+        width, count = _lay_out(*model_of(last), integrand)
+        _integrals(integrand, count, k[start:end], integrals[start:end])
+        for at in range(start, end):
+            i = order[at]
+            asset, cash = discounted(S[i], y[i], T[i]), discounted(K[i], r[i], T[i])
+            price = _price(sign[i], asset, cash, k[at], width, integrals[at, 0])
+            out[i] = price if count >= 0 else math.nan
+        start = end
+
+
+def prices(sign: In, S: In, K: In, r: In, y: In, models: In2, out: Out) -> None:
+    """For a table whose rows have the fields of Heston and then lam, muJ and sigJ."""
+    T, *model = models.T.copy()
+    prices_in_order(np.arange(len(out)), sign, S, K, T, r, y, *model, out)
 
 
 @helper
@@ -200,16 +229,19 @@ def _add_derivatives(model: Heston, integrand: Integrand, count: int) -> None:
 @kernel
 def prices_and_gradients(k: In, T: In, parameters: In, out: Out2) -> None:
     """The option out of the money, for A = 1, and its slopes in Heston's five parameters."""
-    integrand, width, count = _new_integrand(1 + _PARAMETERS), 0.0, 0
+    integrand, start = _new_integrand(1 + _PARAMETERS), 0
     v0, kappa, theta, xi, rho = parameters
-    for i in range(k.size):
-        if i == 0 or T[i] != T[i - 1]:
-            model = Heston(T[i], v0, kappa, theta, xi, rho)
-            width, count = _lay_out(model, Jumps(0.0, 0.0, 0.0), integrand)
-            _add_derivatives(model, integrand, count)
-        row, cash = out[i], math.exp(-k[i])
-        _integrals(integrand, count, k[i], row)
-        price = _price(1.0 if k[i] <= 0.0 else -1.0, 1.0, cash, k[i], width, row[0])
-        for which in range(1, row.size):
-            row[which] *= math.sqrt(cash) / math.pi
-        row[0] = price if count >= 0 else math.nan
+    for end in range(1, k.size + 1):
+        if end < k.size and T[end] == T[start]:
+            continue
+        model = Heston(T[start], v0, kappa, theta, xi, rho)
+        width, count = _lay_out(model, Jumps(0.0, 0.0, 0.0), integrand)
+        _add_derivatives(model, integrand, count)
+        _integrals(integrand, count, k[start:end], out[start:end])
+        for i in range(start, end):
+            row, cash = out[i], math.exp(-k[i])
+            price = _price(1.0 if k[i] <= 0.0 else -1.0, 1.0, cash, k[i], width, row[0])
+            for which in range(1, row.size):
+                row[which] *= math.sqrt(cash) / math.pi
+            row[0] = price if count >= 0 else math.nan
+        start = end
