@@ -17,7 +17,7 @@ import numpy as np
 from optxl.numerics.elementary import exp_negative, larger, log_ratio, smaller
 from optxl.numerics.fourier import complexes, filon
 from optxl.numerics.fourier.filon import IMAGINARY, NODES, POINTS, REAL
-from optxl.numerics.jit import In, In2, Ints, Out, Out2, helper, kernel
+from optxl.numerics.jit import In, Ints, Out, Out2, helper, kernel
 from optxl.pricers.european.black_scholes import discounted, legs_from
 from optxl.pricers.stochastic_volatility import characteristic
 from optxl.pricers.stochastic_volatility.characteristic import LEAST_KAPPA, Heston, Jumps
@@ -198,8 +198,12 @@ def prices_in_order(
         start = end
 
 
-def prices(sign: In, S: In, K: In, r: In, y: In, models: In2, out: Out) -> None:
-    """For a table whose rows have the fields of Heston and then lam, muJ and sigJ."""
+def prices(*columns: In) -> None:
+    """For sign, S, K, r, y, a table of models, and `out`.
+
+    A model's row has the fields of Heston and then lam, muJ and sigJ.
+    """
+    sign, S, K, r, y, models, out = columns
     T, *model = models.T.copy()
     prices_in_order(np.arange(len(out)), sign, S, K, T, r, y, *model, out)
 
