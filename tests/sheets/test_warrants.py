@@ -109,3 +109,8 @@ def test_what_cannot_be_valued_says_why(calculated):
     workbook, status = calculated(Price=5)
     assert "No volatility gives the market price" in status
     assert workbook.get("M5") == "none"
+
+
+def test_an_american_at_its_intrinsic_value_implies_no_volatility(calculated):
+    workbook, _ = calculated(OpClass="P", Style="A", S=3, Price=2.6)
+    assert column(workbook, "M5:M6") == [0, -1]

@@ -1,12 +1,12 @@
 """Warrants: a term sheet in dates, with its value and the figures that issuers quote."""
 
-import contextlib
-import warnings
+import math
 from typing import Any
 
 import numpy as np
 
 import optxl
+from optxl.analytics.portfolio.lines import CALENDAR_DAYS
 from optxl.dispatch.kinds import Column, Keyword, Kind
 from optxl.dispatch.registry import functions
 from optxl.sheets.authoring import styles
@@ -14,7 +14,8 @@ from optxl.sheets.authoring.page import Page
 from optxl.sheets.catalog import Design
 from optxl.sheets.examples.contract_sheet import add_remarks, contract_page, flagged
 from optxl.sheets.examples.warrants import models
-from optxl.sheets.examples.warrants.models import DAY, DAYS_A_YEAR, WARRANT_TYPES, Leg, Life
+from optxl.sheets.examples.warrants.legs import Leg, greeks_of, implied_volatility
+from optxl.sheets.examples.warrants.models import DAY, WARRANT_TYPES, Life
 from optxl.sheets.runtime.form import Form, Results
 
 _TYPE = Keyword("Choose from the list", tuple(WARRANT_TYPES))
@@ -56,7 +57,7 @@ _LISTS = {
     "PastCloses": ("F", "Past closes", []),
 }
 _VALUES = ["Value", "Delta", "Gamma", "Vega, for 1%", "Theta, for a day"]
-_UNITS = np.array([1, 1, 1, 0.01, 1 / DAYS_A_YEAR])
+_UNITS = np.array([1, 1, 1, 0.01, 1 / CALENDAR_DAYS])
 _QUOTED = [
     "Implied volatility",
     "Delta, for a share",
@@ -65,63 +66,32 @@ _QUOTED = [
     "Premium",
     "Break-even",
 ]
-# Volatilities are tried at these multiples of the sheet's, and their inverses, the nearest first.
-_LADDER = 1.3 ** np.arange(1, 16)
 _LIST_ROWS, _TOP = 19, 5
 
 
-def _price(legs: list[Leg], sig: float) -> float:
-    return sum(
-        leg.weight * getattr(optxl, leg.function)(**leg.terms | {"sig": sig}) for leg in legs
-    )
-
-
-def _greeks(legs: list[Leg], sig: float) -> Column:
-    rows = [leg.weight * optxl.FDGreeks(leg.function, **leg.terms | {"sig": sig}) for leg in legs]
-    return np.sum(rows, axis=0)[: len(_VALUES)]
-
-
-def _implied(legs: list[Leg], quote: float, start: float) -> float | None:
-    """The volatility nearest to `start` that gives the quote. ImpliedVol takes one pricer only."""
-    from scipy import optimize  # slow to import
-
-    def gap(sig: float) -> float:
-        return _price(legs, sig) - quote
-
-    last = dict.fromkeys((1, -1), (start, gap(start)))
-    with warnings.catch_warnings(action="ignore"):  # of our trials, not of the user's inputs
-        for factor, way in ((factor, way) for factor in _LADDER for way in (1, -1)):
-            with contextlib.suppress(optxl.InputError):
-                (before, old), sig = last[way], start * factor**way
-                last[way] = sig, gap(sig)
-                if old * last[way][1] <= 0 and old != last[way][1]:
-                    return optimize.brentq(gap, before, sig, xtol=1e-7)
-    return None
-
-
-def _quoted(form: Form, legs: list[Leg], plain: dict[str, Any], quote: float, delta: float) -> Any:
-    """At the market price if there is one, and otherwise at the value."""
-    sig: Any = plain["sig"]
-    if form.read("Price", _KINDS["Price"], None):
-        sig = _implied(legs, quote, sig or 0.3)
-        if sig is None:
+def _quoted(
+    form: Form, legs: list[Leg], plain: dict[str, Any], market: float | None, greeks: Column
+) -> Any:
+    """At the market's price for one share if there is one, and otherwise at the value."""
+    sig, quote, delta = plain["sig"], market or greeks[0], greeks[1]
+    if market:
+        sig = implied_volatility(legs, plain, market)
+        if math.isnan(sig):
+            sig = "none"
             form.caution("No volatility gives the market price, so delta is at the sheet's own")
         else:
-            delta = _greeks(legs, sig)[1]
+            delta = greeks_of(legs, sig)[1]
     if not quote > 1e-300:
         return [[sig], [delta], *[["n/a"]] * 4]
     terms = {name: value for name, value in plain.items() if name != "sig"}
     _, _, gearing, _, premium, break_even = optxl.WarrantStats(**terms, Price=quote)
-    figures = "none" if sig is None else sig, delta, gearing, gearing * delta, premium, break_even
-    return [[figure] for figure in figures]
+    return [[figure] for figure in (sig, delta, gearing, gearing * delta, premium, break_even)]
 
 
 def calculate(form: Form) -> Results:
     name = form.read("Type", _TYPE)
-    model, life = (
-        WARRANT_TYPES[name],
-        Life(models.read_day(form, "Today"), models.read_day(form, "Expiry")),
-    )
+    model = WARRANT_TYPES[name]
+    life = Life(models.read_day(form, "Today"), models.read_day(form, "Expiry"))
     if life.expiry < life.today:
         raise form.refusal("Expiry", f"{life.expiry} is before the valuation date, {life.today}")
     plain = form.arguments("GBSOption", "S", "K", "sig", "r", "y")
@@ -129,16 +99,14 @@ def calculate(form: Form) -> Results:
         {"OpClass": model.flag} if model.flag else flagged(form.arguments("GBSOption", "OpClass"))
     )
     plain["T"] = models.years(*life)
-    ratio, price = (
-        form.arguments("WarrantStats", "Ratio")["Ratio"],
-        form.read("Price", _KINDS["Price"], None),
-    )
+    ratio = form.arguments("WarrantStats", "Ratio")["Ratio"]
+    price = form.read("Price", _KINDS["Price"], None)
     legs, days = model.legs(form, plain, life), life.expiry - life.today
-    greeks = _greeks(legs, plain["sig"])
+    greeks = greeks_of(legs, plain["sig"])[: len(_VALUES)]
     form.summary = f"Calculated the {name} warrant with {legs[0].function}: {days} to run."
     return {
         "values": np.outer(greeks * _UNITS, [ratio, 1]),
-        "quoted": _quoted(form, legs, plain, price / ratio if price else greeks[0], greeks[1]),
+        "quoted": _quoted(form, legs, plain, price and price / ratio, greeks),
         "used": [["used" if cell in model.uses else None] for cell in _OPTIONAL],
         "pays": [[model.pays]],
         "leaves_out": [[f"{model.leaves_out} No type allows for the issuer's default or spread."]],

@@ -6,24 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optxl.analytics.portfolio.lines import CALENDAR_DAYS
 from optxl.dispatch.cells import iso_date
 from optxl.dispatch.kinds import Number, Whole
 from optxl.pricers.arguments import PRICE
+from optxl.sheets.examples.warrants.legs import Leg
 from optxl.sheets.runtime.form import Form
 
-DAYS_A_YEAR = 365
 DAY = Number("A date", 18_264, 109_575, rule="must be a date from 1950 to 2199, such as 2027-06-18")
 LEVEL = replace(PRICE, help="The cap, or a bull's or bear's call level")
 CLOSES = Whole("How many closes are averaged", 1, 250)
 AVERAGE_SO_FAR = replace(
     PRICE, help="Mean of the settlement closes before today, once there are any"
 )
-
-
-class Leg(NamedTuple):
-    weight: float
-    function: str
-    terms: dict[str, Any]
 
 
 class Life(NamedTuple):
@@ -36,7 +31,7 @@ def read_day(form: Form, name: str) -> np.datetime64:
 
 
 def years(start: np.datetime64, end: np.datetime64) -> float:
-    return float((end - start).astype(int)) / DAYS_A_YEAR
+    return float((end - start).astype(int)) / CALENDAR_DAYS
 
 
 def _plain(form: Form, plain: dict[str, Any], life: Life) -> list[Leg]:
