@@ -82,17 +82,20 @@ class Screen:
         return path
 
     def click(self, control):
-        """Near its top, because the corner can come out too low by the menu bar's height."""
         (x, y), size = self._corner(control), control.AccessibleContext.getSize()
-        self.point(x + size.Width // 2, y + size.Height // 6)
+        self.point(x + size.Width // 2, y + size.Height // 2)
         self._xdotool("click", 1)
 
     def _corner(self, control):
-        """The office does not count the menu bar, which GTK draws."""
+        """Measured from the office's own window, which lies below the menu bar that GTK draws.
+
+        The office takes that window to start at the top of the screen, until the mouse moves in it.
+        """
         (document,) = self.calc.documents()
-        inner = document.CurrentController.Frame.ContainerWindow.PosSize
-        corner = control.AccessibleContext.getLocationOnScreen()
-        return corner.X, corner.Y + self._size[1] - inner.Height
+        inner = document.CurrentController.Frame.ContainerWindow
+        origin, corner = (w.AccessibleContext.getLocationOnScreen() for w in (inner, control))
+        menu_bar = self._size[1] - inner.PosSize.Height
+        return corner.X - origin.X, corner.Y - origin.Y + menu_bar
 
     def point(self, x, y):
         self._xdotool("mousemove", x, y)
