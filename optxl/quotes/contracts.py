@@ -15,7 +15,13 @@ from optxl.quotes.layout.headings import HOLDING_FIELDS, NAME_FIELDS, QUOTE_FIEL
 from optxl.quotes.layout.titles import is_ticker
 from optxl.quotes.words.figures import CURRENCIES, is_figure, is_nothing
 from optxl.quotes.words.symbols import Symbol, future_in, symbol_in
-from optxl.quotes.words.vocabulary import FUTURE_SIZES, KIND_WORDS, UNDERLYING_OF, word_key
+from optxl.quotes.words.vocabulary import (
+    FUTURE_SIZES,
+    KIND_WORDS,
+    UNDERLYING_OF,
+    says_future,
+    word_key,
+)
 
 _TOTAL = re.compile(
     r"(?:account|grand|overall|portfolio|positions|sub)?totals?(?:in[a-z]{3}|for.*)?|summe|gesamt"
@@ -81,6 +87,7 @@ def identify(entries: Entries) -> Contracts:
     underlying = _underlyings(entries, stated, symbols, names)
     on_future = np.array([bool(symbol and symbol.form.on_future) for symbol in symbols])
     on_future |= (np.array(words) == "future option") | np.char.startswith(underlying, "/")
+    on_future |= entries.mapped("yield", says_future)
     roots = {name: _root(name) for name in set(underlying)}
     kind = np.array([_LINE_KIND.get(kind, np.nan) for kind in kinds])
     return Contracts(

@@ -44,6 +44,8 @@ def grids_in(source: Source, encoding: str | None) -> tuple[list[Grid], list[str
     else:
         table: Any = source
         if hasattr(table, "itertuples"):  # a DataFrame
+            index = [name for name in table.index.names if name is not None]
+            table = table.reset_index(index, allow_duplicates=True) if index else table
             table = [table.columns, *table.itertuples(index=False)]
         return [_grid(table)], []
     if len(data) > _MOST_PACKED:

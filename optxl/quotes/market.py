@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from optxl.analytics.portfolio.lines import STOCK_LINE, Lines, Mask, name_key
+from optxl.analytics.portfolio.lines import FUTURE_LINE, STOCK_LINE, Lines, Mask, name_key
 from optxl.dispatch.cells import iso_date
 from optxl.dispatch.errors import Unreadable, show
 from optxl.dispatch.kinds import Column
@@ -27,30 +27,25 @@ class MarketInputs:
     ) -> None:
         self.entries, self.contracts, self.settings, self.said = entries, contracts, settings, said
         self.option = (contracts.kind < STOCK_LINE) & entries.kept
+        self.on_future = contracts.on_future & self.option
 
     def rates(self) -> tuple[Column, Column]:
-        rate, yield_ = (
-            self._rate("rate", self.settings.rate),
-            self._rate("yield", self.settings.yield_),
+        rate = self._rate("rate", self.settings.rate, self.option)
+        yield_ = self._rate("yield", self.settings.yield_, self.option & ~self.on_future)
+        if not self.on_future.any():
+            return rate, yield_
+        self.said.append(
+            "An option on a future has the future as its spot, and the rate as its yield."
         )
-        on_future = self.contracts.on_future & (self.contracts.kind != STOCK_LINE)
-        futures = {
-            name
-            for name, on in zip(self.contracts.underlying, on_future & self.option, strict=True)
-            if on
-        }
-        if futures:
-            self.said.append(
-                "An option on a future has the future as its spot, and the rate as its yield."
-            )
-            yield_ = np.where([name in futures for name in self.contracts.underlying], rate, yield_)
-        return rate, yield_
+        names = np.array(self.contracts.underlying)
+        futures = (self.contracts.kind == FUTURE_LINE) & np.isin(names, names[self.on_future])
+        return rate, np.where(self.on_future | futures, rate, yield_)
 
-    def _rate(self, field: str, given: float | None) -> Column:
+    def _rate(self, field: str, given: float | None, needed: Mask) -> Column:
         if given is not None:
             self.said.append(f"{field.title()}: {100 * given:.6g}%, as given.")
             return np.full(len(self.entries), given)
-        values = fractions(self.entries, field, self.option, RATE.high, self.said)
+        values = fractions(self.entries, field, needed, RATE.high, self.said)
         self._say_source(field, np.isfinite(values), "none")
         return np.where(self.option, np.nan_to_num(values), 0.0)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from optxl.analytics.portfolio.lines import (
     CALENDAR_DAYS,
+    FUTURE_LINE,
     STOCK_LINE,
     CashDividend,
     LinePlaces,
@@ -28,6 +29,7 @@ from optxl.quotes.layout.tables import Scan, Skipped
 from optxl.quotes.market import MarketInputs, give_spots, some_names
 from optxl.quotes.settings import Settings
 from optxl.quotes.timing import Timing
+from optxl.quotes.words.vocabulary import FUTURE_SIZES
 
 _MOST_RUNS = 20
 
@@ -70,7 +72,7 @@ def _read(source: Source, settings: Settings) -> FileLines:
         order = _in_file_order(entries)
         lines = Lines(
             rows=entries.places[order] + 1,
-            underlying=[contracts.underlying[entry] for entry in order.tolist()],
+            underlying=_underlyings(contracts, order),
             dividends=dividends,
             **{name: column[order] for name, column in columns.items()},
         )
@@ -131,6 +133,15 @@ def _in_file_order(entries: Entries) -> LinePlaces:
     return order[entries.kept[order]]
 
 
+def _underlyings(contracts: Contracts, order: LinePlaces) -> list[str]:
+    """A future's root may be a share's ticker too: CL is crude oil, and a maker of toothpaste."""
+    names, kind = [contracts.underlying[entry] for entry in order.tolist()], contracts.kind[order]
+    shared = FUTURE_SIZES.keys() & {names[line] for line in np.flatnonzero(kind == STOCK_LINE)}
+    for line in np.flatnonzero((kind == FUTURE_LINE) | contracts.on_future[order]).tolist():
+        names[line] += " futures" * (names[line] in shared)
+    return names
+
+
 def _columns(
     entries: Entries, contracts: Contracts, timing: Timing, settings: Settings, said: list[str]
 ) -> tuple[dict[str, Any], list[tuple[str, Mask, bool]]]:
@@ -174,6 +185,7 @@ def _columns(
         "expiry": timing.expiry,
         "rate": rate,
         "yield_": yield_,
+        "on_future": market.on_future,
         "quote": quote,
         "volatility": volatility,
         "date": timing.date,

@@ -132,6 +132,15 @@ def test_out_writes_a_calculated_workbook_that_can_be_read_again(price, tmp_path
     assert again["implied_vol"] == pytest.approx(put["implied_vol"])
 
 
+def test_the_rho_of_an_option_on_a_future_is_that_of_its_discounting(price, file, tmp_path):
+    path = file("Symbol,Qty,Mark\n/ESH7,1,5790\n./ESH7 EW3H7 270319C5800,1,150")
+    target, rho = tmp_path / "out.xlsx", pytest.approx(-74 / 365 * 150 * 50 / 100)
+    out = price(path, "--date", "2027-01-04", "--rate", "4%", "--json", "--out", target)[1]
+    assert json.loads(out)["lines"][1]["rho"] == rho
+    assert json.loads(price(target, "--json")[1])["lines"][1]["rho"] == rho
+    assert Workbook.open(target).get("W7") == rho
+
+
 def test_out_overwrites_only_by_force_and_never_the_file_read(price, tmp_path):
     target = tmp_path / "mine.xlsx"
     target.write_text("mine")

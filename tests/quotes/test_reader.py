@@ -246,7 +246,8 @@ def test_the_columns_make_a_data_frame_and_one_can_be_read():
     frame = pandas.DataFrame(report)
     assert frame["value"].tolist() == pytest.approx([45960, 1404])
     assert frame["expiry"].dt.year.tolist()[1] == 2027
-    assert spelled(quotes.read(frame, **TERMS)) == spelled(report)
+    for table in (frame, frame.set_index(["underlying", "strike"])):
+        assert spelled(quotes.read(table, **TERMS)) == spelled(report)
 
 
 def test_the_columns_are_flat_and_of_one_length():

@@ -272,3 +272,14 @@ def test_a_size_that_is_only_usual_is_said_and_can_be_given():
 def test_an_option_on_a_future_has_no_carry():
     report = read("Symbol,Qty,Mark\n/ESH7,1,6000\n./ESH7 EW3H7 270319P5800,1,90", rate=0.04)
     assert spelled(report, ("underlying", "rate", "yield")) == ["ES 0.04 0.04"] * 2
+
+
+def test_a_future_is_kept_apart_from_a_share_with_its_ticker():
+    text = """
+        Symbol,Qty,Mark
+        CL,100,91.5
+        CL270319C00095000,-1,2.2
+        /CLH7,2,70.1
+        ./CLH7 LOH7 270217C72,-2,2.1"""
+    lines = spelled(read(text, rate=0.04, **DATE), ("underlying", "size", "yield"))
+    assert lines == ["CL 1 0", "CL 100 0", *["CL futures 1000 0.04"] * 2]

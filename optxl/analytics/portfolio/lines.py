@@ -47,6 +47,7 @@ class Lines:
     expiry: Column
     rate: Column
     yield_: Column
+    on_future: Mask  # an option whose yield is its rate, and moves with it
     quote: Column
     volatility: Column
     date: Column  # the valuation date

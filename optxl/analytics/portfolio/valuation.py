@@ -104,7 +104,9 @@ class Valuation:
         greeks[:, 0], greeks[:, 1] = np.where(lines.kind == FUTURE_LINE, futures, lines.spot), 1.0
         for batch in batches(lines, self._options(lines.days > 0)):
             at = batch.places
-            greeks[at] = batch.greeks(lines.spot[at], self._sig[at])[:, :6]
+            found = batch.greeks(lines.spot[at], self._sig[at])
+            found[:, 5] += np.where(lines.on_future[at], found[:, 6], 0.0)
+            greeks[at] = found[:, :6]
         for line in self._options(~np.isfinite(greeks).all(axis=1)).tolist():
             lines.reasons[line] = "its price or a Greek is infinite, or too large to hold"
         expiring = self._options(lines.days == 0)

@@ -178,6 +178,12 @@ STYLE_WORDS = _table(
     {"E": "e, european, euro, eur, eu, 欧式", "A": "a, american, amer, am, us, 美式"}
 )
 
+
+def says_future(cell: Cell) -> bool:
+    """In place of a yield, this marks an option on a future."""
+    return isinstance(cell, str) and KIND_WORDS.get(word_key(cell)) == "future"
+
+
 # Roots of weekly options, and the index that they are on.
 UNDERLYING_OF = {"SPXW": "SPX", "SPXPM": "SPX", "NDXP": "NDX", "RUTW": "RUT", "VIXW": "VIX"}
 

@@ -22,7 +22,7 @@ from optxl.dispatch.kinds import Column, Kind
 from optxl.quotes.words.dates import When, orders_shown, when_in
 from optxl.quotes.words.expiries import Calendar, usual_day
 from optxl.quotes.words.figures import TwoReadings, figure_in, marks_shown
-from optxl.quotes.words.vocabulary import KIND_WORDS, STYLE_WORDS, word_key
+from optxl.quotes.words.vocabulary import KIND_WORDS, STYLE_WORDS, says_future, word_key
 from optxl.sheets.runtime.form import Form, NotCalculated
 from optxl.sheets.runtime.names import INPUT
 from optxl.sheets.runtime.sheet import column_name
@@ -64,6 +64,9 @@ class Listed:
         columns = zip(*rows.values(), strict=True) if rows else [()] * len(HEADINGS)
         self._cells: dict[str, tuple[Cell, ...]] = dict(zip(HEADINGS, columns, strict=True))
         self._names = [name_in(cell) for cell in self._cells["Underlying"]]
+        on_future = np.array([says_future(cell) for cell in self._cells["Yield"]], bool)
+        yields = zip(on_future.tolist(), self._cells["Rate"], self._cells["Yield"], strict=True)
+        self._cells["Yield"] = tuple(rate if on else own for on, rate, own in yields)
         self._faults: dict[str, dict[int, str]] = {heading: {} for heading in HEADINGS}
         self._implied_days: list[int] = []
         values, numbers = self._values(), np.array(list(rows), np.intp)
@@ -79,6 +82,7 @@ class Listed:
             american=values["Style"][at] > 0,
             rate=np.nan_to_num(values["Rate"])[at],
             yield_=np.nan_to_num(values["Yield"])[at],
+            on_future=on_future[at],
             date=np.full(len(at), today),
             session=np.zeros(len(at)),
             **{  # type: ignore[arg-type]

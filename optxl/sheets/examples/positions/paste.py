@@ -106,6 +106,8 @@ def list_of(reading: FileLines) -> tuple[float, Rows, list[str]]:
             blank = np.isnan(values) | (heading in ("Rate", "Yield") and (lines.kind == STOCK_LINE))
             columns[heading] = np.where(blank, None, values).tolist()  # type: ignore[call-overload]
     rows: Rows = [list(row) for row in zip(*map(columns.get, HEADINGS), strict=True)]
+    for line in np.flatnonzero(lines.on_future).tolist():
+        rows[line][HEADINGS.index("Yield")] = "Future"
     for line in faulty:  # it must not pass for a good line
         field, cell = reading.unread.get(line, ("", None))
         text: Cell = f"? {'' if cell is None else cell}"[:60].strip()
