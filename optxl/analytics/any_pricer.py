@@ -8,6 +8,8 @@ from optxl.dispatch.errors import Arguments
 from optxl.dispatch.kinds import Keyword, Kind
 from optxl.dispatch.registry import Function, functions
 
+_BETWEEN = 2e-7  # seconds between two prices of a contract, to choose the next
+
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class PricerName(Kind):
@@ -26,7 +28,9 @@ def around(name: str, pricer: Function, prices: Any, **changes: Any) -> Function
 
     def estimate(arguments: Arguments) -> Any:
         own = pricer.terms({p.name: arguments[p.name] for p in pricer.parameters})
-        return (prices(own) if callable(prices) else prices) * pricer.seconds(own)
+        return (prices(own) if callable(prices) else prices) * (pricer.seconds(own) + _BETWEEN)
 
-    cost = estimate if callable(pricer.cost) or callable(prices) else prices * (pricer.cost + 2e-7)
+    cost = (
+        estimate if callable(pricer.cost) or callable(prices) else prices * (pricer.cost + _BETWEEN)
+    )
     return dataclasses.replace(functions()[name], cost=cost, inner=pricer, **changes)

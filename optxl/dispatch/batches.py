@@ -106,9 +106,12 @@ def within_domains(function: Function, batch: Batch, findings: Findings) -> Batc
                 number: Any = kind.item if isinstance(kind, Numbers) else kind
                 odd = (x for x in np.ravel(batch.settings[name]) if not number.is_usual(x))
                 batch.note(Doubt(name, number.doubt_about(next(odd)), True), findings)
-        elif isinstance(kind, Number) and not _all_usual(batch.numbers[name], kind):
+        elif isinstance(kind, Number):
+            values, (low, high) = batch.numbers[name], kind.usual_range
+            if low <= values <= high if type(values) is float else all_between(values, low, high):
+                continue
             unusual.append((name, kind))
-            column = np.asarray(batch.numbers[name])
+            column = np.asarray(values)
             batch = _within(
                 batch, name, kind, (column >= kind.low) & (column <= kind.high), findings
             )
@@ -122,11 +125,6 @@ def within_domains(function: Function, batch: Batch, findings: Findings) -> Batc
             batch.note(Doubt(name, _about(name, kind.doubt_about), odd), findings)
             batch = _within(batch, name, kind, column <= highest[1], findings)
     return batch
-
-
-def _all_usual(values: Column | float, kind: Number) -> bool:
-    low, high = kind.usual_range
-    return low <= values <= high if isinstance(values, float) else all_between(values, low, high)
 
 
 def _within(batch: Batch, name: str, kind: Number, legal: Any, findings: Findings) -> Batch:

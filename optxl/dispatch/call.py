@@ -56,12 +56,26 @@ class Call:
     def count(self) -> int:
         return math.prod(self.shape)
 
+    def take_plain(self) -> list[Parameter]:
+        """Start with usual numbers and defaults, which need no reading. Returns the others."""
+        self.faults, others = [], []
+        for parameter, given in zip(self.function.parameters, self.given.values(), strict=True):
+            low, high = parameter.kind.taken_as_is
+            if type(given) in PLAIN_NUMBERS and low <= given <= high:
+                self.arguments[parameter.name] = float(given)
+            elif given is None and parameter.optional:
+                value = parameter.default
+                self.arguments[parameter.name] = (
+                    float(value) if parameter.kind.per_contract else value
+                )
+            else:
+                others.append(parameter)
+        return others
+
     def take_one(self, parameter: Parameter, given: Any, read: Read) -> None:
         """An argument that every contract shares."""
-        low, high = parameter.kind.taken_as_is
         try:
-            is_plain = type(given) in PLAIN_NUMBERS and low <= given <= high
-            value = given if is_plain else read(parameter, given)
+            value = read(parameter, given)
         except Unreadable as fault:
             self._add(fault, parameter.name, np.arange(self.count))
             value = math.nan

@@ -40,6 +40,7 @@ _ERRORS: dict[str | int, str] = {
     **{text: text for text in ERROR_NUMBERS},
     **{_COM_ERROR + number: text for text, number in ERROR_NUMBERS.items()},
 }
+_REAL = int, float, decimal.Decimal, numbers.Real  # the last is slow to test
 _LONGEST_NUMBER = 400
 _NUMBER = re.compile(r"([+-]?) ?([\d.,' ]*\d[\d.,' ]*?)(e[+-]?\d+)? ?(%?)", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*|[1-9]\d?(,\d\d)+,\d{3}")
@@ -71,7 +72,7 @@ def tidy(text: str) -> str:
 
 def is_blank(cell: Any) -> bool:
     if isinstance(cell, str):
-        return not tidy(cell)
+        return not cell.isalpha() and not tidy(cell)
     return cell is None or (type(cell) is int and cell == _OMITTED)
 
 
@@ -86,7 +87,7 @@ def number_in(cell: Any) -> float:
         return _spelled(cell)
     if isinstance(cell, bool):
         raise Unreadable(f"{_NOT_A_NUMBER}, not TRUE or FALSE")
-    if isinstance(cell, numbers.Real | decimal.Decimal):
+    if isinstance(cell, _REAL):
         try:
             return float(cell)
         except (OverflowError, ValueError):

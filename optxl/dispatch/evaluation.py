@@ -4,6 +4,7 @@ Contracts are grouped by their settings and cut into shares small enough to stay
 cache from the domain check to the kernel. The cuts do not depend on the number of threads.
 """
 
+import math
 import sys
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,10 +24,11 @@ from optxl.numerics.threads import run_parallel
 # A result is worth remembering if it takes this long, and far longer than hashing its arguments.
 SLOW_CALL, _SLOW_CONTRACT = 2e-3, 2e-6
 _LARGEST = sys.float_info.max
-_LONGEST_SHARE = 32_768
+# Contracts in a share. One that is checked inside its kernel is read once, and needs no cache.
+_LONGEST_SHARE, _LONGEST_UNCHECKED = 32_768, 65_536
 # Seconds in a share: enough to hide its Python. A formula or a tree has little of that, a solver
 # that picks its method has more, and a function of another pricer has most.
-_FORMULA_SHARE, _SOLVER_SHARE, _OUTER_SHARE = 1.5e-3, 5e-3, 0.025
+_FORMULA_SHARE, _SOLVER_SHARE, _OUTER_SHARE = 2e-3, 5e-3, 0.025
 _SHARES = 32  # of a call with more work than that, so that neighbours can have work in common
 _MOST_SHARE_SECONDS = 0.1
 _CHAIN = 16  # contracts kept together if they can be, as they may be strikes on one underlying
@@ -146,11 +148,13 @@ def _shares(function: Function, group: Batch, seconds: float) -> Iterator[Batch]
         max(seconds / _SHARES, _OUTER_SHARE if function.inner else least), _MOST_SHARE_SECONDS
     )
     together = min(_CHAIN, count // 4, _MOST_SHARE_SECONDS / each)
-    length = int(min(max(wanted / each, together, 1), _LONGEST_SHARE))
-    length -= length % 8 if length > 8 else 0  # whole vectors
-    if count <= length:
+    longest = _LONGEST_UNCHECKED if function.unchecked else _LONGEST_SHARE
+    shares = math.ceil(count / int(min(max(wanted / each, together, 1), longest)))
+    if shares == 1:
         yield group
         return
+    length = math.ceil(count / (shares + shares % 2))  # equal shares, and as many for two threads
+    length += -length % 8 if length > 8 else 0  # whole vectors
     group = group._replace(repeats=group.repeated(length))
     for start in range(0, count, length):
         yield group.part(slice(start, start + length))

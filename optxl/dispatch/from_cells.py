@@ -24,7 +24,7 @@ from optxl.dispatch.errors import (
     Refusal,
     record,
 )
-from optxl.dispatch.evaluation import Result
+from optxl.dispatch.evaluation import SLOW_CALL, Result
 from optxl.dispatch.limits import check_cells
 from optxl.dispatch.reading import read_cell, read_list, read_many
 from optxl.dispatch.registry import Function, Parameter, functions
@@ -35,28 +35,19 @@ _SEQUENCES = (list, tuple, np.ndarray)
 
 
 class Outcome(NamedTuple):
-    """A call's cells, and what a macro needs to flag each bad line."""
+    """A call's cells, and what lies behind them."""
 
     cells: Rows
     call: Call
     faults: list[Fault]
     warnings: list[InputWarning]
 
-    def errors(self) -> dict[int, InputError]:
-        """The reason for each contract that has no result, by its place in reading order."""
-        found: dict[int, InputError] = {}
-        for fault in self.faults:
-            for row in fault.rows.tolist():
-                if row not in found:
-                    found[row] = self.call.explain(fault, row)
-        return found
-
 
 def call_cells(name: str, arguments: Sequence[Any]) -> Cell | Rows:
     """What `=name(arguments)` shows: one cell, or rows of cells to spill. For hosts."""
     function, shortcut = _prepared(name)
     try:
-        result = shortcut([_lone(argument) for argument in arguments])
+        result = shortcut(_lone_cells(arguments))
         if result is not None:
             return [result] if function.columns else result
         rows = _call(function, arguments)
@@ -70,13 +61,18 @@ def call_cells(name: str, arguments: Sequence[Any]) -> Cell | Rows:
 
 
 def evaluate_cells(name: str, arguments: Sequence[Any]) -> Outcome:
-    """`call_cells` for macros: always rows, with reasons. Raises if the whole call is refused."""
+    """`call_cells` by the long way, with the call as it was read. Raises if it is refused."""
     return _evaluate(*_resolve(functions()[name], arguments))
 
 
 @functools.cache
 def _prepared(name: str) -> tuple[Function, Shortcut]:
-    return functions()[name], Shortcut(functions()[name], read_cell, _read_range)
+    """Slow contracts go the long way, which remembers them."""
+    return functions()[name], Shortcut(functions()[name], read_cell, _read_range, SLOW_CALL)
+
+
+def _lone_cells(arguments: Sequence[Any]) -> list[Any]:
+    return [given if type(given) is float else _lone(given) for given in arguments]
 
 
 def _lone(argument: Any) -> Any:
@@ -120,7 +116,7 @@ def _resolve(function: Function, arguments: Sequence[Any]) -> tuple[Function, li
 
 
 def _evaluate(function: Function, arguments: list[Any]) -> Outcome:
-    given = dict(zip(function.names, map(_lone, arguments), strict=True))
+    given = dict(zip(function.names, _lone_cells(arguments), strict=True))
     call = Call(function, given, shape=(1, 1))
     try:
         read_together(lambda: _take_arguments(call))
@@ -133,13 +129,12 @@ def _evaluate(function: Function, arguments: list[Any]) -> Outcome:
 
 
 def _take_arguments(call: Call) -> None:
-    parameters = call.function.parameters
+    parameters = call.take_plain()
     ranges = [p for p in parameters if isinstance(call.given[p.name], _SEQUENCES)]
     sizes = [(p, _shape(call.given[p.name])) for p in ranges]  # which refuses any that is too large
     shapes = {p.name: shape for p, shape in sizes if not p.kind.whole_range}
     call.fit(shapes)
     check_cells(call.count * max(len(call.function.columns), 1))
-    call.faults.clear()
     blanks = {}
     for parameter in parameters:
         name = parameter.name

@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 from optxl.dispatch.call import Call, derived, listing, read_one
 from optxl.dispatch.cells import read_together
 from optxl.dispatch.errors import NA, Arguments, Fault, InputError, Refusal, Unreadable, record
-from optxl.dispatch.kinds import PLAIN_NUMBERS
 from optxl.dispatch.limits import check_seconds
 from optxl.dispatch.reading import read_array, read_list, read_value
 from optxl.dispatch.registry import Function, Parameter
 from optxl.dispatch.shortcut import Shortcut
 
 _LEAST_SECONDS = 1e-8  # for a contract of the quickest function
-_SCALARS = PLAIN_NUMBERS | {str, bool, type(None)}
+_LONGEST_SHORTCUT = 0.02  # seconds; a contract that turns out to be unusual is priced twice
 
 
 @functools.cache
@@ -35,7 +34,7 @@ def signature(function: Function) -> inspect.Signature:
 
 
 def python_function(function: Function) -> Callable[..., Any]:
-    shortcut = Shortcut(function, read_value, _read_sequence)
+    shortcut = Shortcut(function, read_value, _read_sequence, _LONGEST_SHORTCUT)
 
     def wrapper(*values: Any, **keywords: Any) -> Any:
         if not function.variadic and (keywords or len(values) < function.required):
@@ -96,20 +95,19 @@ def _bind(function: Function, values: tuple[Any, ...], keywords: Arguments) -> A
 
 
 def _take_arguments(call: Call) -> None:
-    pairs = list(zip(call.function.parameters, call.given.values(), strict=True))
+    parameters, given = call.take_plain(), call.given
     arrays = {
-        p.name: _array(given)
-        for p, given in pairs
-        if (type(given) not in _SCALARS or given != given) and not p.kind.whole_range  # or NaN
+        p.name: _array(given[p.name])
+        for p in parameters
+        if not p.kind.whole_range and type(given[p.name]) is not str
     }
     call.fit({name: array.shape for name, array in arrays.items() if array.ndim})
     check_seconds(call.count * _LEAST_SECONDS)  # before a broadcast array takes any memory
-    call.faults.clear()
-    for parameter, given in pairs:
+    for parameter in parameters:
         name = parameter.name
         if name not in arrays:
             read = _read_sequence if parameter.kind.whole_range else read_value
-            call.take_one(parameter, given, read)
+            call.take_one(parameter, given[name], read)
         elif arrays[name].ndim or (call.shape and _is_nan(arrays[name][()])):
             flat = arrays[name].ravel()
             call.take_many(name, arrays[name].shape, flat, read_array(parameter, flat))
@@ -133,10 +131,10 @@ def _array(value: Any) -> NDArray[Any]:
 def _read_sequence(parameter: Parameter, value: Any) -> Any:
     if value is None and parameter.optional:
         return parameter.default
-    block = np.atleast_2d(_array(value))
+    block = _array(value)
     if block.ndim > 2:
         raise Unreadable("must have no more than two dimensions")
-    return read_list(parameter, block.astype(object), as_cells=False)
+    return read_list(parameter, np.array(block, object, copy=None, ndmin=2), as_cells=False)
 
 
 def _is_nan(value: Any) -> bool:

@@ -1,7 +1,6 @@
 """Turn what a caller passed into what a declaration receives."""
 
 import contextlib
-import functools
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from optxl.dispatch.cells import error_in, is_blank
 from optxl.dispatch.errors import UPSTREAM, Unreadable
 from optxl.dispatch.kinds import Keyword, Number, Sign
 from optxl.dispatch.registry import Parameter
+from optxl.numerics.intervals import mark_equal_rows
 
 Read = Callable[[Parameter, Any], Any]
 _TOO_LONG = 100_000  # for any list, so there is no need to find where it ends
@@ -97,12 +97,17 @@ def read_array(parameter: Parameter, values: NDArray[Any]) -> Parsed:
     """A flat NumPy array of any type."""
     kind = parameter.kind
     if kind.per_contract and isinstance(kind, Number) and values.dtype.kind in "fiu":
-        column = np.ascontiguousarray(values, np.float64)
-        return Parsed(column if column.flags.aligned else column.copy())
+        return Parsed(_packed(values, np.float64))
     if isinstance(kind, Sign | Keyword) and values.dtype.kind == "U" and values.nbytes:
         with contextlib.suppress(Unreadable):
             return _read_few_words(parameter, values)
     return read_many(parameter, values.tolist(), read_value)
+
+
+def _packed(values: NDArray[Any], dtype: Any) -> NDArray[Any]:
+    """As a kernel takes them."""
+    packed = np.ascontiguousarray(values, dtype)
+    return packed if packed.flags.aligned else packed.copy()
 
 
 def _read_few_words(parameter: Parameter, words: NDArray[np.str_]) -> Parsed:
@@ -110,18 +115,15 @@ def _read_few_words(parameter: Parameter, words: NDArray[np.str_]) -> Parsed:
 
     Signs stay bytes until a share of them is priced: a million doubles take longer to page in.
     """
-    letters = np.ascontiguousarray(words).view(np.uint32).reshape(len(words), -1)
+    letters = _packed(words, words.dtype).view(np.uint32).reshape(len(words), -1)
     is_sign = parameter.kind.per_contract
     codes, row = np.zeros(len(words), np.int8), 0  # 0 marks a word that is still to be read
     settings: list[Any] = [None]
     for _ in range(_FEW_WORDS):
         settings.append(read_value(parameter, words[row]))
-        same = functools.reduce(np.logical_and, (c == c[row] for c in letters.T)).view(np.int8)
-        same *= int(settings[-1]) if is_sign else len(settings) - 1
-        codes += same
-        if np.count_nonzero(codes) == len(codes):
+        code = int(settings[-1]) if is_sign else len(settings) - 1
+        if (row := mark_equal_rows(letters, row, code, codes)) == len(codes):
             return Parsed(codes if is_sign else Varied(settings, codes))
-        row = int((codes == 0).argmax())
     raise Unreadable("has many spellings")
 
 

@@ -40,7 +40,7 @@ class Parameter:
     kind: Kind
     default: Any = REQUIRED
 
-    @property
+    @functools.cached_property
     def optional(self) -> bool:
         return self.default is not REQUIRED
 

@@ -1,5 +1,6 @@
 """The common call, one usual contract, without the machinery for many."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -7,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from optxl.dispatch.errors import Refusal, Unreadable
-from optxl.dispatch.evaluation import SLOW_CALL
 from optxl.dispatch.kinds import PLAIN_NUMBERS, Kind, Number, Numbers
 from optxl.dispatch.limits import check_seconds
 from optxl.dispatch.reading import Read
 from optxl.dispatch.registry import Function, Parameter
+
+_RANGES = frozenset({list, tuple, np.ndarray})
 
 
 def _if_usual(kind: Kind, read: Read) -> Read:
@@ -39,8 +41,10 @@ def _has_text(given: Any) -> bool:
 
 
 class Shortcut:
-    def __init__(self, function: Function, read_one: Read, read_list: Read) -> None:
-        self._function, parameters = function, function.parameters
+    def __init__(self, function: Function, read_one: Read, read_list: Read, longest: float) -> None:
+        """A contract that takes `longest` seconds or more is left to the long way."""
+        self._function, self._longest, parameters = function, longest, function.parameters
+        self._is_single = [not p.kind.whole_range for p in parameters]
         self._usable = not (function.variadic or function.volatile or function.table)
         self._blanks: list[Any] = [None] * len(parameters)
         self._columns = [at for at, p in enumerate(parameters) if p.kind.per_contract]
@@ -57,6 +61,8 @@ class Shortcut:
         """The result as a float or a list of floats, or None if the call needs the long way."""
         if not self._usable or len(given) > len(self._steps):
             return None
+        if not _RANGES.isdisjoint(map(type, itertools.compress(given, self._is_single))):
+            return None
         try:
             values = [
                 value if type(value) in PLAIN_NUMBERS and low <= value <= high else read(p, value)
@@ -67,7 +73,7 @@ class Shortcut:
             numbers = np.array([values[at] for at in self._columns], float)[:, None]
             for row, at in enumerate(self._columns):
                 values[at] = numbers[row]
-            if self._function.slow and self._seconds(values) >= SLOW_CALL:
+            if self._function.slow and self._seconds(values) >= self._longest:
                 return None
             found, doubts = self._function.compute(*values)
         except (Unreadable, Refusal):

@@ -45,10 +45,6 @@ class Dividends(NamedTuple):
             _discount(*self, paid, self.number_due(T), now, r, total)
         return total
 
-    def drop_in_forward(self, T: Values, r: Values, y: Values) -> Values:
-        """What they take from S e^(-yT) if the spot drops by each: D e^(-rt) e^(-y (T - t))."""
-        return self.present_value(T, r - y) * np.exp(-y * T)
-
 
 @inline
 def is_due(time: float, T: float) -> bool:
