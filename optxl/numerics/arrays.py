@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from optxl.numerics import bivariate, normal
+from optxl.numerics import bivariate, normal, wedges
 from optxl.numerics.jit import In, helper
 
-# M_into(a, b, rho, out) is the vectorised loop of `M`, for compiled code to call.
+# M_into(a, b, rho, out) is a vectorised loop for compiled code to call.
 M_into = helper(bivariate.probabilities.function)
 
 
@@ -19,5 +19,8 @@ def N(x: In) -> In:
 def M(a: In, b: In, rho: In) -> In:
     """The standard bivariate normal distribution."""
     out = np.empty(len(a))
-    bivariate.probabilities(a, b, rho, out)
+    if count := wedges.probabilities(a, b, rho, out):
+        far, found = np.isnan(out).nonzero(), np.empty(count)
+        bivariate.probabilities(a[far], b[far], rho[far], found)
+        out[far] = found
     return out

@@ -73,6 +73,13 @@ def exp(x: float) -> float:
 
 
 @inline
+def exp_quick(x: float) -> float:
+    """e^x for x <= 707, to about |x| roundings, which is what x's own rounding costs; or 0."""
+    power = LOG2_E * x
+    return select(power < -1021.0, 0.0, exp2(power))
+
+
+@inline
 def expm1(x: float) -> float:
     """e^x - 1, accurate near 0."""
     scale, excess = _reduce(larger(x, _SMALLEST_EXPONENT))

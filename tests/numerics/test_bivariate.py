@@ -9,6 +9,7 @@ import pytest
 
 import optxl
 from optxl import BiNorCdf, NorCdf
+from optxl.numerics.arrays import M
 
 LIMITS = [-math.inf, -1e300, -38.0, -6.0, -1e-9, 0.0, 1e-300, 0.7, 9.0, 1e300, math.inf]
 CORRELATIONS = [-1.0, -1 + 1e-16, -0.9, -0.67, -1e-300, 0.0, 0.3, 0.67, 0.99, 1 - 1e-16, 1.0]
@@ -70,6 +71,19 @@ def test_stays_between_zero_and_the_smaller_marginal():
         found = BiNorCdf(a, b, rho)
         assert not np.signbit(found).any()
         assert (found <= NorCdf(np.minimum(a, b))).all()
+
+
+def test_the_series_agrees_with_mpmath():
+    points = [(0, 0, 0.3), (0, -1, 0.8), (2, 1, 0.5), (-3, 3.5, -0.6), (-4.9, -4.8, 0.97)]
+    for point in points:
+        assert M(*np.array(point, float)[:, None].copy()) == pytest.approx(exact(*point), abs=6e-16)
+
+
+def test_the_series_and_the_gauss_rules_agree_and_tails_keep_their_digits():
+    corners = np.array(list(itertools.product(LIMITS, LIMITS, CORRELATIONS))).T.copy()
+    for a, b, rho in corners, random_points(20_000, 3):
+        allowed = np.minimum(1e-15, 1e-9 * NorCdf(np.minimum(a, b)))
+        assert (np.abs(M(a, b, rho) - BiNorCdf(a, b, rho)) <= allowed).all()
 
 
 def test_a_correlation_beyond_one_is_refused():

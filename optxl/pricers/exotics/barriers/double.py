@@ -79,7 +79,7 @@ def knock_outs(
     for i in range(out.size):
         width, out[i] = width_of(sig[i], T[i]), 0.0
         lower, upper = log_ratio(L[i], S[i]) / width, log_ratio(U[i], S[i]) / width
-        k, m = log_ratio(K[i], S[i]) / width, mean_in_widths(asset, r[i] - y[i], T[i], width)
+        k, m = log_ratio(K[i], S[i]) / width, mean_in_widths(asset, r[i] - y[i], T[i], width, 1.0)
         low = select(sign[i] > 0.0, larger(k, lower), lower)
         high = select(sign[i] > 0.0, upper, smaller(k, upper))
         for at, value in enumerate((low, high, lower, upper, m, float(i))):

@@ -14,15 +14,10 @@ A kernel that returns a flag says whether every contract is usual. No number can
 
 import numpy as np
 
-from optxl.numerics.elementary import (
-    exp_negative,
-    larger,
-    log_ratio,
-    smaller,
-)
+from optxl.numerics.elementary import exp_quick, larger, log_ratio, smaller
 from optxl.numerics.intrinsics import select
 from optxl.numerics.jit import In, Out, Out2, helper, inline, kernel
-from optxl.numerics.normal import cdf, mills, pdf
+from optxl.numerics.normal import cdf, from_tail, mills, pdf
 from optxl.pricers.common.domain import is_price, is_usual
 from optxl.pricers.european.black_scholes import discounted
 from optxl.pricers.exotics.blocks import BLOCK
@@ -34,26 +29,40 @@ def _hit_and_above(a: float, b: float, m: float, density: float) -> float:
     """`density` is e^(2mb) n(2b + m - a), which is n(a - m) e^(2b (a - b))."""
     z = a - 2.0 * b - m
     tail = density * mills(abs(z))
-    return select(z >= 0.0, tail, exp_negative(2.0 * m * b) - tail)
+    return select(z >= 0.0, tail, exp_quick(2.0 * m * b) - tail)
 
 
 @inline
 def _image_share(k: float, b: float) -> float:
     """e^(2b (a - b)) at a = max(k, b), which is the same for the asset and for cash."""
-    return exp_negative(2.0 * b * larger(k - b, 0.0))
+    return exp_quick(2.0 * b * larger(k - b, 0.0))
 
 
 @inline
-def _chance(side: float, k: float, b: float, m: float, share: float, knock_in: bool) -> float:
-    """Of ending above k (side 1) or below it (side -1), after a hit or with none."""
-    in_the_money, past_barrier = cdf(side * (m - k)), cdf(side * (m - b))
-    both = smaller(in_the_money, past_barrier)
+def _densities(k: float, b: float, m: float) -> tuple[float, float]:
+    return pdf(m - k), pdf(m - b)
+
+
+@inline
+def _chance(
+    side: float,
+    k: float,
+    b: float,
+    m: float,
+    at_k: float,
+    at_b: float,
+    share: float,
+    knock_in: bool,
+) -> float:
+    """Of ending above k (side 1) or below it (side -1), after a hit or with none.
+
+    `at_k` and `at_b` are the densities of X at k and b.
+    """
+    in_the_money = from_tail(side * (m - k), at_k * mills(abs(m - k)))
+    both = smaller(in_the_money, from_tail(side * (m - b), at_b * mills(abs(m - b))))
     ends_alive = select(side > 0.0, both, in_the_money - both)
     ends_beyond = select(side > 0.0, in_the_money - both, both)
-    a = larger(k, b)
-    at_k, at_b = pdf(side * (m - k)), pdf(side * (m - b))  # `cdf` has found these already
-    density = select(k > b, at_k, at_b) * share
-    above = _hit_and_above(a, b, m, density)
+    above = _hit_and_above(larger(k, b), b, m, select(k > b, at_k, at_b) * share)
     came_back = select(side > 0.0, above, _hit_and_above(b, b, m, at_b) - above)
     chance = select(knock_in, ends_beyond + came_back, ends_alive - came_back)
     chance = smaller(larger(chance, 0.0), in_the_money)
@@ -67,8 +76,8 @@ def payment(asset: bool, S: float, T: float, r: float, y: float) -> float:
 
 
 @inline
-def mean_in_widths(asset: bool, carry: float, T: float, width: float) -> float:
-    return carry * T / width + select(asset, 0.5, -0.5) * width
+def mean_in_widths(asset: bool, carry: float, T: float, width: float, facing: float) -> float:
+    return carry * T * (facing / width) + select(asset, 0.5, -0.5) * facing * width
 
 
 @kernel
@@ -104,8 +113,9 @@ def barrier_digitals(
     for i in range(out.size):
         width = width_of(sig[i], T[i])
         k, b = log_ratio(K[i], S[i]) * (facing / width), log_ratio(H[i], S[i]) * (facing / width)
-        m = facing * mean_in_widths(asset, r[i] - y[i], T[i], width)
-        chance = _chance(facing * sign[i], k, b, m, _image_share(k, b), knock_in)
+        m = mean_in_widths(asset, r[i] - y[i], T[i], width, facing)
+        densities = _densities(k, b, m)
+        chance = _chance(facing * sign[i], k, b, m, *densities, _image_share(k, b), knock_in)
         out[i] = payment(asset, S[i], T[i], r[i], y[i]) * chance
 
 
@@ -124,7 +134,7 @@ def options(
     out: Out,
 ) -> bool:
     """sign (the digital that pays the asset - K times the one that pays cash)."""
-    work, usual = np.empty((4, BLOCK)), 0
+    work, usual = np.empty((7, BLOCK)), 0
     for start in range(0, out.size, BLOCK):
         at = slice(start, start + BLOCK)
         block = sign[at], S[at], K[at], T[at], sig[at], r[at], y[at], H[at]
@@ -147,23 +157,25 @@ def _block_options(
     work: Out2,
     out: Out,
 ) -> int:
-    k, b, width, share, usual = work[0], work[1], work[2], work[3], 0
+    k, b, m, share, at_k, at_b = work[0], work[1], work[2], work[3], work[4], work[5]
+    width, usual = work[6], 0
     for i in range(out.size):
-        width[i] = width_of(sig[i], T[i])
-        scale = facing / width[i]
+        width[i] = wide = width_of(sig[i], T[i])
+        scale = facing / wide
         k[i], b[i] = log_ratio(K[i], S[i]) * scale, log_ratio(H[i], S[i]) * scale
+        m[i] = mean_in_widths(True, r[i] - y[i], T[i], wide, facing)
         usual += is_usual(S[i], K[i], T[i], sig[i], r[i], y[i]) & is_price(H[i], H[i])
     for i in range(out.size):
-        share[i] = _image_share(k[i], b[i])
-    for i in range(out.size):
-        m = facing * mean_in_widths(True, r[i] - y[i], T[i], width[i])
-        out[i] = discounted(S[i], y[i], T[i]) * _chance(
-            facing * sign[i], k[i], b[i], m, share[i], knock_in
-        )
-    for i in range(out.size):
-        m = facing * mean_in_widths(False, r[i] - y[i], T[i], width[i])
-        cash = discounted(K[i], r[i], T[i]) * _chance(
-            facing * sign[i], k[i], b[i], m, share[i], knock_in
-        )
-        out[i] = larger(sign[i] * (out[i] - cash), 0.0) + 0.0
+        share[i], out[i] = _image_share(k[i], b[i]), 0.0
+    for asset in (True, False):
+        amount, rate = (S, y) if asset else (K, r)
+        for i in range(out.size):
+            at_k[i], at_b[i] = _densities(k[i], b[i], m[i])
+        for i in range(out.size):
+            side = facing * sign[i]
+            at_k[i] = _chance(side, k[i], b[i], m[i], at_k[i], at_b[i], share[i], knock_in)
+        for i in range(out.size):
+            leg = discounted(amount[i], rate[i], T[i]) * at_k[i]
+            out[i] = select(asset, leg, larger(sign[i] * (out[i] - leg), 0.0) + 0.0)
+            m[i] -= facing * width[i]
     return usual

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from optxl.numerics.elementary import EPSILON, exp_negative, larger, log_ratio, smaller
+from optxl.numerics.elementary import EPSILON, exp_quick, larger, log_ratio, smaller
 from optxl.numerics.intrinsics import select
 from optxl.numerics.jit import In, Out, Out2, helper, inline, kernel
 from optxl.numerics.normal import PDF_AT_ZERO, mills
@@ -20,10 +20,10 @@ _MOST_TERMS = 1000  # the series in `_below_zero` needs about -rT of them, which
 def _above_zero(d: float, b: float, m: float, interest: float) -> float:
     """e^(mb) [e^(-d l) N(l - d) + e^(d l) N(-l - d)], where l^2 = m^2 + 2 interest >= 0."""
     root = math.sqrt(m * m + 2.0 * interest)
-    density = PDF_AT_ZERO * exp_negative(-0.5 * ((b - m) ** 2 + (d - b) * (d + b)) - interest)
+    density = PDF_AT_ZERO * exp_quick(-0.5 * ((b - m) ** 2 + (d - b) * (d + b)) - interest)
     total = select(m < 0.0, 2.0 * interest / (root - m), m + root)  # m + l, with no cancelling
     tail = density * mills(abs(root - d))
-    first = select(root > d, exp_negative(b * total - (d + b) * root) - tail, tail)
+    first = select(root > d, exp_quick(b * total - (d + b) * root) - tail, tail)
     return first + density * mills(root + d)
 
 
@@ -78,8 +78,8 @@ def _block_values(
     b, m, interest, usual, imaginary = work[0], work[1], work[2], 0, 0
     for i in range(out.size):
         width = width_of(sig[i], T[i])
-        b[i] = facing * log_ratio(H[i], S[i]) / width
-        m[i] = facing * mean_in_widths(False, r[i] - y[i], T[i], width)
+        b[i] = log_ratio(H[i], S[i]) * (facing / width)
+        m[i] = mean_in_widths(False, r[i] - y[i], T[i], width, facing)
         interest[i] = select(at_hit, r[i] * T[i], 0.0)
         usual += is_usual(S[i], H[i], T[i], sig[i], r[i], y[i]) & (y[i] == y[i])
     for i in range(out.size):

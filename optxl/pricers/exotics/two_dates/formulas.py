@@ -86,7 +86,7 @@ def strikes_paid(K1: In, t1: In, r: In, a2: In, out: Out) -> None:
 
 def compound_critical(inner: In, K1: In, K: In, t1: In, T: In, asset: Asset) -> In:
     out = np.empty(len(K))
-    indifference.compound(inner, K1, K, T - t1, asset.sig, asset.r, asset.y, out)
+    indifference.compound(inner, K1, K, t1, T, asset.sig, asset.r, asset.y, out)
     return out
 
 
@@ -101,7 +101,7 @@ def compound(outer: In, inner: In, K1: In, K: In, t1: In, T: In, asset: Asset) -
 
 def chooser_critical(Kcall: In, Kput: In, t1: In, Tcall: In, Tput: In, asset: Asset) -> In:
     out = np.empty(len(t1))
-    indifference.chooser(Kcall, Kput, Tcall - t1, Tput - t1, asset.sig, asset.r, asset.y, out)
+    indifference.chooser(Kcall, Kput, t1, Tcall, Tput, asset.sig, asset.r, asset.y, out)
     return out
 
 
