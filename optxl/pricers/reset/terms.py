@@ -1,5 +1,6 @@
 """A reset option's ladder and schedule: their arguments, their checks, and what kernels get."""
 
+import operator
 from dataclasses import replace
 from typing import Annotated, Any, NamedTuple
 
@@ -11,6 +12,7 @@ from optxl.pricers.arguments import LISTED_DATE, PRICE
 from optxl.pricers.common.dates import has_passed, latest_at
 
 PLAIN_TERMS = ("OpClass", "S", "K", "T", "sig", "r", "y")
+_plain_terms = operator.itemgetter(*PLAIN_TERMS)
 _MOST_LEVELS = 100
 _BLANK_LEVEL = 0.0  # no price is 0
 
@@ -51,6 +53,8 @@ class Ladder(NamedTuple):
 def ladder_of(arguments: Arguments) -> Ladder:
     """Without its blank rows. It needs lists that have been checked."""
     triggers = arguments["Triggers"]
+    if len(triggers) == 1 and triggers[0] != _BLANK_LEVEL:
+        return Ladder(triggers, arguments["NewStrikes"])
     order = triggers.argsort()[len(triggers) - np.count_nonzero(triggers) :]
     return Ladder(triggers[order], arguments["NewStrikes"][order])
 
@@ -65,7 +69,8 @@ def watched_times(arguments: Arguments) -> Column:
     times = arguments["Times"]
     if times is None:
         return np.empty(0)
-    times = np.sort(times)
+    if len(times) > 1:
+        times = np.sort(times)
     if times[0] >= 0:
         return times
     if arguments["Schedule"] == "window" and not has_passed(times[-1]):
@@ -81,7 +86,7 @@ def watched_date(time: Column) -> Column:
 def kernel_terms(arguments: Arguments) -> tuple[Any, ...]:
     """The arguments of `contract.normalise`, from those of ResetTrinomial."""
     return (
-        *(arguments[name] for name in PLAIN_TERMS),
+        *_plain_terms(arguments),
         *ladder_of(arguments),
         watched_times(arguments),
         arguments["Schedule"] == "window",
@@ -119,7 +124,7 @@ def check_schedule(arguments: Arguments) -> None:
     if times is None:
         doubt(True, "Times", "is blank, so the option is priced with no reset to come")
     else:
-        _check_expiry("Times", times.max(), arguments["T"])
+        _check_expiry("Times", times[times.argmax()], arguments["T"])
 
 
 def check_date(arguments: Arguments) -> None:

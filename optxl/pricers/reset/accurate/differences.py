@@ -59,10 +59,16 @@ def _reset(x: Out, edges: Ints, whole_node: bool, values: Out2) -> None:
 
 
 @inline
-def _extend(start: Out, end: Out, reach: float, first: int, last: int, out: Out) -> None:
-    """The values `reach` of the way from `start` to `end`."""
+def _copy(values: Out, first: int, last: int, out: Out) -> None:
     for i in range(np.uint64(first), np.uint64(last + 1)):
-        out[i] = start[i] + reach * (end[i] - start[i])
+        out[i] = values[i]
+
+
+@inline
+def _extend(values: Out, towards: Out, reach: float, first: int, last: int) -> None:
+    """Move the values `reach` of the way towards others."""
+    for i in range(np.uint64(first), np.uint64(last + 1)):
+        values[i] += reach * (towards[i] - values[i])
 
 
 @helper
@@ -107,11 +113,14 @@ def _roll_back(
             layer, stage, floor = values[state], stages[state], floors[state]
             for second in range(2):
                 target = layer if second else stage
-                _extend(layer, stage if second else layer, reach, first, top, target)
+                if second:
+                    _extend(layer, stage, reach, first, top)
+                else:
+                    _copy(layer, first, top, stage)
                 if walled:
                     target[first] = (values if second else stages)[state + 1, first]
                 if banded:
-                    _extend(target, target, 0.0, first, top, mirrored)
+                    _copy(target, first, top, mirrored)
                     sweep(motion, sizes[state], x, falling, floor, top, first, mirrored)
                 sweep(motion, sizes[state], x, rising, floor, first, top, target)
                 for i in range(first, top if banded else first):

@@ -104,7 +104,14 @@ def is_out_of_reach(tree: ResetTree) -> bool:
 def european_today(tree: ResetTree) -> Out2:
     if is_out_of_reach(tree):
         return plain_layers(tree, np.int64(0))
-    return roll_back(tree, tree.last, plain_layers(tree, tree.last))
+    layers, edges = blank_layers(tree), tree.lattice.edges
+    low, high = kept(tree.lattice.fan, tree.last)
+    # A layer that is about to be reset, or that nothing resets to, needs only one side of its edge.
+    for state in range(len(layers)):
+        bottom = max(low, edges[state]) if state < edges.size else low
+        top = min(high, edges[-1]) if state == edges.size and state > 0 else high
+        fill_plain(tree, state, tree.last, bottom, top, layers)
+    return roll_back(tree, tree.last, layers)
 
 
 @helper

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optxl.numerics.elementary import larger
 from optxl.numerics.jit import Ints, Out2, helper, inline
 from optxl.pricers.reset.contract import ResetOption
 from optxl.pricers.reset.report.lattice import Lattice, kept
@@ -112,6 +113,14 @@ def step_back_uneven(
                 + weights[row, 1] * later[state, node]
                 + weights[row, 2] * later[state, node + 1]
             )
+
+
+@inline
+def exercise(floors: Out2, state: int, low: int, high: int, now: Out2) -> None:
+    """Each node becomes what exercise pays, if that is more."""
+    for i in range(np.uint64(low), np.uint64(high + 1)):
+        # Without the 0 the compiler stores only the nodes that change, which is slower.
+        now[state, i] = larger(now[state, i], floors[state, i]) + 0.0
 
 
 @inline

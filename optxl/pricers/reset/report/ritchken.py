@@ -5,14 +5,12 @@ V(j, node) = max(V(j, node), what exercise pays)     for an American
 V(j, node) = V(j + 1, node)                          if watched, at and below barrier j
 """
 
-import numpy as np
-
-from optxl.numerics.elementary import larger
 from optxl.numerics.jit import Out2, helper
 from optxl.pricers.reset.report.lattice import kept
 from optxl.pricers.reset.report.layers import (
     ResetTree,
     blank_layers,
+    exercise,
     pad,
     payoffs,
     reset,
@@ -40,8 +38,7 @@ def roll_back(tree: ResetTree, american: bool, begin: int, now: Out2) -> Out2:
                 if uneven.size:
                     step_back_uneven(uneven, weights, state, bottom, high, later, now)
             if american:
-                for i in range(np.uint64(bottom), np.uint64(high + 1)):
-                    now[state, i] = larger(now[state, i], floors[state, i])
+                exercise(floors, state, bottom, high, now)
             if resets and state < deepest:
                 reset(state, edges[state], on_barrier, bottom, high, now)
             pad(state, low, high, now)
