@@ -18,7 +18,12 @@ STEPS = 600
 TABLE_1 = ("C", 100.0, 100.0, 1.0, 0.3, 0.06, 0.0, 90.0, 90.0, 0.25)
 TABLE_1_VALUE = 15.41408440
 LADDER = (100.0, 100.0, 1.0, 0.3, 0.06, 0.04)
-# Two-level Americans and their values, from tests/data/reset_values.csv.
+GAUSS = np.polynomial.legendre.leggauss(32)  # the fewest for eight digits
+# European calls on several dates, and two-level Americans. Values: tests/data/reset_values.csv.
+DATES = {
+    "three dates": (np.arange(1, 4) / 4, 13.47160926),
+    "eleven dates": (np.arange(1, 12) / 12, 14.08486416),
+}
 AMERICANS = {
     "call, one date": (("C", *LADDER, [90, 80], [90, 80], 0.25, "dates", "A"), 13.200824),
     "put, one date": (("P", *LADDER, [110, 120], [110, 120], 0.25, "dates", "A"), 11.883529),
@@ -91,6 +96,25 @@ def scipy_closed_form(_, S, K, T, sig, r, y, trigger, new_strike, time):
     return price
 
 
+def numpy_quadrature(_, S, K, T, sig, r, y, trigger, new_strike, times):
+    """A call with one level and any dates: the new strike's, less its gain if there is no reset.
+
+    The density of the paths that have not reset is carried from date to date on Gauss nodes.
+    """
+    mu, low = r - y - sig * sig / 2, math.log(trigger / S)
+    half = (mu * times[-1] + 6 * sig * math.sqrt(times[-1]) - low) / 2
+    x, weights = low + half * (1 + GAUSS[0]), half * GAUSS[1]
+    mass, before, last_gap = np.ones(1), np.zeros(1), None
+    for date, gap in enumerate(np.diff(times, prepend=0)):
+        if date < 2 or not math.isclose(gap, last_gap):
+            z = (x[:, None] - before - mu * gap) / (sig * math.sqrt(gap))
+            step = np.exp(-z * z / 2) * (weights / (sig * math.sqrt(2 * math.pi * gap)))[:, None]
+        mass, before, last_gap = step @ mass, x, gap
+    strikes = np.array([[new_strike], [K]])
+    new, old = _black_scholes(1, S * np.exp(x), strikes, T - times[-1], sig, r, y) @ mass
+    return _black_scholes(1, S, new_strike, T, sig, r, y) - math.exp(-r * times[-1]) * (new - old)
+
+
 def _row(name, arguments, value, peer, task, target=None, contracts=1, peer_units=1):
     spots = np.full(contracts, arguments[1]) if contracts > 1 else arguments[1]
 
@@ -118,6 +142,19 @@ def _tree_row(name, method, target, contracts):
         raise AssertionError("the peer is not the same tree")
     arguments = (*european, STEPS, method)
     return _row(name, arguments, TABLE_1_VALUE, "The same tree in NumPy", peer, target, contracts)
+
+
+def _dates_row(name, times, value):
+    arguments = ("C", *LADDER, 90.0, 90.0, times)
+    error = abs(numpy_quadrature(*arguments) / value - 1)
+    return _row(
+        f'"accurate", European, {name}, 200 a call',
+        arguments,
+        value,
+        f"Quadrature from date to date in NumPy, whose error is {error:.0e}",
+        lambda: numpy_quadrature(*arguments),
+        contracts=200,
+    )
 
 
 def _american_row(name, arguments, value):
@@ -182,14 +219,16 @@ def measure():
     yield _tree_row('"combination", 200 a call', "combination", None, 200)
     many = "C", np.full(1000, TABLE_1[1]), *TABLE_1[2:]
     yield _row(
-        '"accurate", European, 1,000 a call',
+        '"accurate", European, one date, 1,000 a call',
         TABLE_1,
         TABLE_1_VALUE,
-        "The closed form in SciPy, which takes one date only",
+        "The closed form in SciPy",
         lambda: scipy_closed_form(*many),
         contracts=1000,
         peer_units=1000,
     )
+    for name, (times, value) in DATES.items():
+        yield _dates_row(name, times, value)
     for name, (arguments, value) in AMERICANS.items():
         yield _american_row(name, arguments, value)
     yield _closed_form()

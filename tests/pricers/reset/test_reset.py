@@ -11,6 +11,7 @@ from scipy import integrate, stats
 
 import optxl
 from optxl import ResetClosedForm, ResetTrinomial, udfs
+from optxl.pricers.reset import methods
 
 MARKET = {"S": 100, "K": 100, "T": 1, "sig": 0.3, "r": 0.06, "y": 0.04}
 CALL = {"OpClass": "C", **MARKET, "Triggers": [90, 80], "NewStrikes": [90, 80], "Times": [0.25]}
@@ -121,10 +122,36 @@ def test_more_rights_are_never_worth_less(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_closed_form_agrees_with_quadrature(seed):
+def test_the_closed_form_agrees_with_quadrature(seed, monkeypatch):
+    monkeypatch.setattr(methods, "_LEAST_CLOSED_FORM", math.inf)
     contract = awkward_contract(np.random.default_rng(200 + seed))
     contract |= {"Times": contract["Times"][-1:], "Schedule": "dates", "Style": "E"}
     assert one_date(contract) == pytest.approx(ResetTrinomial(**contract), rel=1e-8, abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [CALL | {"NewStrikes": [85, 70]}, PUT | {"NewStrikes": [115, 130], "r": -0.5, "y": -0.4}],
+)
+@pytest.mark.parametrize(("sig", "time"), [(0.3, 0.25), (0.05, 1), (2, 0.99), (0.3, 1e-4)])
+def test_one_date_passes_from_the_closed_form_to_quadrature_with_no_seam(
+    terms, sig, time, monkeypatch
+):
+    contract = terms | {
+        "S": 100 * np.exp(np.linspace(-9, 9, 91) * sig),
+        "sig": sig,
+        "Times": [time],
+    }
+    prices = ResetTrinomial(**contract)
+    assert 0 < np.count_nonzero(prices != one_date(contract)) < len(prices)
+    monkeypatch.setattr(methods, "_LEAST_CLOSED_FORM", math.inf)
+    assert prices == pytest.approx(ResetTrinomial(**contract), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("times", [[0.25], [0.25, 0.5]])
+def test_an_american_that_is_never_exercised_early_is_the_european_exactly(times):
+    contract = CALL | {"S": np.geomspace(20, 200, 9), "y": 0, "Times": times}
+    assert ResetTrinomial(**contract, Style="A").tolist() == ResetTrinomial(**contract).tolist()
 
 
 @pytest.mark.parametrize(("K", "trigger", "new_strike"), [(900, 95, 600), (5000, 35, 150)])

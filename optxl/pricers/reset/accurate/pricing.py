@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from optxl.numerics.elementary import TINY, larger, smaller
-from optxl.numerics.jit import In, Out2, helper, inline, kernel
+from optxl.numerics.elementary import TINY, exp, larger, smaller
+from optxl.numerics.jit import In, Out, Out2, helper, inline, kernel
 from optxl.pricers.reset.accurate.extrapolation import american_reading, american_value
 from optxl.pricers.reset.accurate.quadrature import european_value
 from optxl.pricers.reset.contract import ResetOption, may_exercise_early, normalise
@@ -41,11 +41,13 @@ def _towards_certainty(
 
 
 @helper
-def _price(option: ResetOption, american: bool) -> float:
+def _price(option: ResetOption, american: bool, european: float) -> float:
+    """`european` is NaN if it has yet to be found."""
     motion = option.motion
     if motion.width < NO_WIDTH:
         return certain_value(option, american)
-    european = european_value(option)
+    if math.isnan(european):
+        european = european_value(option)
     if not (american and may_exercise_early(motion)):
         return european
     width = larger(motion.width, _least_width(motion))
@@ -54,6 +56,21 @@ def _price(option: ResetOption, american: bool) -> float:
     if width > motion.width:
         value = _towards_certainty(option, wider, value, european)
     return larger(value, european)
+
+
+@kernel
+def forget_small(
+    S: In, K: In, T: In, r: In, y: In, new_strikes: In, least_share: float, prices: Out
+) -> int:
+    """Put NaN for each price below this share of the spot and the strike, and count them."""
+    highest, count = 0.0, 0
+    for strike in new_strikes:
+        highest = larger(highest, strike)
+    for i in range(prices.size):
+        legs = S[i] * exp(-y[i] * T[i]) + larger(K[i], highest) * exp(-r[i] * T[i])
+        if not prices[i] >= least_share * legs:
+            prices[i], count = math.nan, count + 1
+    return count
 
 
 @kernel
@@ -71,9 +88,13 @@ def readings(
     window: bool,
     american: bool,
     greeks: bool,
+    european: In,
     out: Out2,
 ) -> None:
-    """A `NodeReading` a row. Without `greeks` it is a price; with, NaN if there is no grid."""
+    """A `NodeReading` a row. Without `greeks` it is a price; with, NaN if there is no grid.
+
+    `european` has the European prices that are known already, and NaN for the others.
+    """
     for i in range(len(out)):
         option = normalise(
             sign[i], S[i], K[i], T[i], sig[i], r[i], y[i], triggers, new_strikes, times, window
@@ -81,7 +102,7 @@ def readings(
         motion, found = option.motion, NodeReading(math.nan, math.nan, math.nan, False)
         held = motion.width >= larger(_least_width(motion), _LEAST_WIDTH_FOR_GREEKS)
         if not greeks:
-            value = within_bounds(option, american, _price(option, american))
+            value = within_bounds(option, american, _price(option, american, european[i]))
             found = NodeReading(value, math.nan, math.nan, False)
         elif american and may_exercise_early(motion) and held:
             found = american_reading(option, sign[i])
