@@ -83,6 +83,8 @@ def test_too_few_steps_leave_the_accurate_price(workbook):
         ("Warrant", "B9", 30, "B9", "30%"),
         ("Convergence", "B14", 4, "B14", "too few"),
         ("Convergence", "B14", 50_000, "B14", "at most 20,000"),
+        ("Figure 3", "B14", 4, "B14", "too few"),
+        ("Figure 3", "B14", 6000, "B14", "at most 5,000"),
         ("Delta", "G6", 2, "G5:G16", "past expiry"),
     ],
 )
@@ -108,6 +110,23 @@ def test_table_1(workbook):
             assert printed == round(ours, 4) == float(row[f"printed_{method}"])
     for printed, ours in workbook.get("Table 1!E20:F22"):
         assert printed == round(ours, 4)
+
+
+def test_figure_3_times_the_trees_that_can_be_built(workbook):
+    workbook.set("Figure 3!B14", 64)
+    assert "8 steps are too few" in workbook.press("Figure 3").partition(CAUTION)[2]
+    first, *rows = workbook.get("Figure 3!I19:N26")
+    assert first == [8, *["#N/A"] * 5]
+    assert [row[0] for row in rows] == [16, 24, 32, 40, 48, 56, 64]
+    (true,) = (
+        float(row["value"])
+        for row in table("reset_values")
+        if (row["style"], row["y"], row["triggers"], row["times"]) == ("E", "0", "90", "0;1")
+    )
+    for _, whole, combined, whole_time, combined_time, gain in rows:
+        assert [whole, combined] == pytest.approx([true] * 2, rel=0.01)
+        assert whole_time == pytest.approx(gain * combined_time)
+        assert combined_time > 0
 
 
 def test_convergence(workbook):

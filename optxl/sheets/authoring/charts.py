@@ -21,6 +21,11 @@ def add_chart(workbook: Any, sheet: Any, chart: Chart, size: dict[str, int]) -> 
     drawn.set_y_axis(_axis(chart.y_title) | chart.y_axis)
     legend = "right" if size["height"] < _LOW_PIXELS else "bottom"
     drawn.set_legend({"position": legend if len(chart.series) > 1 else "none", "font": _FONT})
+    if chart.boxes:
+        plot, key = (dict(zip(("x", "y", "width", "height"), b, strict=True)) for b in chart.boxes)
+        drawn.set_title({"none": True})
+        drawn.set_plotarea({"layout": plot})
+        drawn.set_legend({"position": "overlay_left", "font": _FONT, "layout": key})
     drawn.set_chartarea({"border": {"color": styles.RULE}})
     drawn.set_size({side: pixels - 8 for side, pixels in size.items()})
     area = Area.parse(chart.area)
@@ -41,7 +46,7 @@ def _series(home: str, series: Series, colour: str) -> dict[str, Any]:
         "values": cells(series.y),
         "line": {"none": True} if series.look == "points" else line,
         "marker": marker if series.look in ("points", "both") else {"type": "none"},
-    }
+    } | (series.options or {})
 
 
 def _axis(title: str) -> dict[str, Any]:

@@ -11,12 +11,15 @@ from optxl.sheets.authoring.styles import Style
 from optxl.sheets.runtime.names import INPUT, MACRO, OUTPUT, STATUS, WATCH
 from optxl.sheets.runtime.sheet import MOST_ROWS, Area
 
+Box = tuple[float, float, float, float]
+
 
 class Series(NamedTuple):
     name: str
     x: str  # addresses on the chart's own sheet, or "Sheet!A1:A9"
     y: str
     look: str = "line"  # "line", "dashed", "points" or "both"
+    options: dict[str, Any] | None = None  # XlsxWriter's, such as a marker, in place of the usual
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,9 @@ class Chart:
     series: Sequence[Series]
     x_axis: dict[str, Any] = field(default_factory=dict)
     y_axis: dict[str, Any] = field(default_factory=dict)
+    # For a picture that needs all the room, and shows no title: the left, top, width and height of
+    # its plot and of its legend, as shares of the whole.
+    boxes: tuple[Box, Box] | None = None
 
 
 class Page:

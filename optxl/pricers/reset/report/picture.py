@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from optxl.dispatch.kinds import Sign
 from optxl.pricers.common.dividends import Values
+from optxl.pricers.common.exercise import exercises
 from optxl.pricers.reset.report.outline import lay_out
 from optxl.pricers.reset.terms import kernel_terms
 
@@ -17,7 +18,7 @@ _MOST_DRAWN = 200
 
 
 class Part(enum.IntEnum):
-    """What the combination method does at a node, for a European option."""
+    """What the combination method does at a node."""
 
     SKIPPED = 0  # only the full tree needs it
     FORMULA = 1  # Black-Scholes takes over
@@ -55,6 +56,15 @@ def _parts(nodes: NDArray[np.int64], edges: NDArray[np.int64], top: int, watched
     return parts
 
 
+def _american_parts(watched: Values) -> Values:
+    """Black-Scholes stands for the last step only, and not even that if expiry is watched."""
+    steps = len(watched) - 1
+    begin = steps if watched[steps] else steps - 1
+    parts = np.zeros((steps + 1, 2 * steps + 1))
+    parts[:begin], parts[begin] = Part.ROLLED, Part.FORMULA
+    return parts
+
+
 def ritchken_nodes(
     OpClass: str,
     S: float,
@@ -65,16 +75,20 @@ def ritchken_nodes(
     y: float,
     Triggers: float | Sequence[float] | Values,
     NewStrikes: float | Sequence[float] | Values,
-    Times: float | Sequence[float] | Values,
+    Times: float | Sequence[float] | Values | None,
     Schedule: str = "dates",
     Steps: int = 12,
+    Style: str = "E",
 ) -> RitchkenNodes:
     """For terms that ResetTrinomial accepts with "ritchken". Raises ValueError for no lattice."""
     if not 1 <= Steps <= _MOST_DRAWN:
         raise ValueError(f"Steps = {Steps}: must be from 1 to {_MOST_DRAWN} to be drawn")
     sign = Sign("").parse(OpClass)
-    lists = {"Triggers": Triggers, "NewStrikes": NewStrikes, "Times": Times}
-    arguments = {name: np.array(values, float).ravel() for name, values in lists.items()}
+    arguments = {
+        "Triggers": np.nan_to_num(np.array(Triggers, float).ravel()),  # a blank level is read as 0
+        "NewStrikes": np.nan_to_num(np.array(NewStrikes, float).ravel()),
+        "Times": None if Times is None else np.array(Times, float).ravel(),
+    }
     plain = {"OpClass": sign, "S": S, "K": K, "T": T, "sig": sig, "r": r, "y": y}
     terms = kernel_terms(arguments | plain | {"Schedule": Schedule})
     nodes = np.arange(-Steps, Steps + 1)
@@ -85,6 +99,8 @@ def ritchken_nodes(
             f"Steps = {Steps}: there is no lattice at this volatility and these triggers"
         )
 
+    early = Style == "A" and exercises(*np.array([[sign], [r], [y]], float)).boundaries[0] > 0
+    parts = _american_parts(watched) if early else _parts(nodes, edges, top, watched)
     step, rank = np.nonzero(np.abs(nodes) <= np.arange(Steps + 1)[:, None])
     at = 2 * Steps - rank if sign > 0 else rank  # a put's x falls as the spot rises
     return RitchkenNodes(
@@ -93,6 +109,6 @@ def ritchken_nodes(
         S * np.exp(sign * x[at]),
         np.isin(nodes[at], edges),
         (watched[step] > 0) & (nodes[at] <= edges.max(initial=-Steps - 1)),
-        _parts(nodes, edges, top, watched)[step, at].astype(np.int64),
+        parts[step, at].astype(np.int64),
         h / (sig * math.sqrt(T / Steps)),
     )

@@ -1,30 +1,23 @@
 """How the report's two methods approach the accurate price as their steps grow."""
 
-from typing import Any
-
 import numpy as np
 
 import optxl
 from optxl.dispatch.errors import NA
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Chart, Page, Series
-from optxl.sheets.examples.reset_options.terms import TABLE_1, read_terms, terms_page
+from optxl.sheets.examples.reset_options.terms import (
+    TABLE_1,
+    TREE_NAMES,
+    read_terms,
+    terms_page,
+    tree_prices,
+)
 from optxl.sheets.runtime.form import Form, Results
 
 _TERMS = TABLE_1 | {"Steps": 1000, "OnBarrier": True}
 _POINTS, _TOP = 50, 31
 _MOST_STEPS = 20_000
-_METHODS = {"ritchken": "Ritchken's tree", "combination": "Combination"}
-
-
-def _trees(terms: dict[str, Any], steps: int) -> list[Any]:
-    """#N/A, which the chart leaves out, where the steps are too few."""
-    try:
-        return [*optxl.ResetTrinomial(**terms | {"Steps": steps}, Method=list(_METHODS))]
-    except optxl.InputError as error:
-        if error.argument != "Steps":
-            raise
-        return [NA] * len(_METHODS)
 
 
 def calculate(form: Form) -> Results:
@@ -37,7 +30,7 @@ def calculate(form: Form) -> Results:
     rows = []
     for steps in np.ceil(np.arange(1, _POINTS + 1) * terms["Steps"] / _POINTS).astype(int).tolist():
         form.progress(f"{steps:,} of {terms['Steps']:,} steps")
-        rows.append([steps, *_trees(terms, steps), price])
+        rows.append([steps, *tree_prices(terms, steps), price])
     form.summary = (
         f"Calculated. At {terms['Steps']:,} steps Ritchken's tree gives {longest:.4f}, and the "
         f"accurate price is {price:.4f}."
@@ -51,7 +44,7 @@ def layout() -> Page:
     note = "On a reset date the trees' error halves only when the steps are four times as many."
     title = "Convergence of the three methods"
     page = terms_page("Convergence", title, note, "ResetConvergence", _TERMS, [12, 17, 17, 17, 16])
-    names, bottom = [*_METHODS.values(), "Accurate"], _TOP + _POINTS - 1
+    names, bottom = [*TREE_NAMES.values(), "Accurate"], _TOP + _POINTS - 1
     page.put(f"I{_TOP - 1}:L{_TOP - 1}", ["Steps", *names], styles.HEADER)
     page.output("prices", f"I{_TOP}:L{bottom}", styles.decimals(4))
     steps = f"I{_TOP}:I{bottom}"

@@ -1,11 +1,16 @@
-"""The block of a reset option's terms, in columns A to G, that three of the sheets start with."""
+"""The block of a reset option's terms that most sheets start with, and what they share."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import optxl
+from optxl.dispatch.errors import NA
+from optxl.dispatch.kinds import Kind
 from optxl.dispatch.registry import functions
+from optxl.pricers.reset.terms import PLAIN_TERMS
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Page
+from optxl.sheets.examples.contract_sheet import flagged
 from optxl.sheets.runtime.form import Form
 
 TABLE_1: dict[str, Any] = {
@@ -22,7 +27,7 @@ TABLE_1: dict[str, Any] = {
     "NewStrikes": [90],
     "Times": [0.25],
 }
-_PLAIN = ("OpClass", "S", "K", "T", "sig", "r", "y")
+TREE_NAMES = {"ritchken": "Ritchken's tree", "combination": "Combination"}
 _LABELS = {
     "OpClass": "Call (C) or put (P)",
     "S": "Spot, S",
@@ -44,6 +49,19 @@ _HINT = (
 )
 
 
+def argument_kinds(function: str) -> dict[str, Kind]:
+    return {parameter.name: parameter.kind for parameter in functions()[function].parameters}
+
+
+def terms_column(page: Page, function: str, terms: dict[str, Any]) -> None:
+    """The terms that are single values, as labelled inputs from A4 down."""
+    page.text("A4:B4", "Terms", styles.HEADER)
+    for row, key in enumerate((key for key in _LABELS if key in terms), _TOP):
+        page.put(f"A{row}", _LABELS[key], styles.LABEL)
+        style = styles.PERCENT if key in ("sig", "r", "y") else None
+        page.input(key, f"B{row}", terms[key], argument_kinds(function)[key], style)
+
+
 def terms_page(
     name: str, title: str, note: str, macro: str, terms: dict[str, Any], widths: Sequence[float]
 ) -> Page:
@@ -52,12 +70,8 @@ def terms_page(
     page.put("A1", title, styles.TITLE)
     page.text("A2:M2", note)
     page.heights |= {1: styles.TITLE_POINTS, 3: 6}
-    page.text("A4:B4", "Terms", styles.HEADER)
-    kinds = {p.name: p.kind for p in functions()["ResetTrinomial"].parameters}
-    for row, key in enumerate((key for key in _LABELS if key in terms), _TOP):
-        page.put(f"A{row}", _LABELS[key], styles.LABEL)
-        style = styles.PERCENT if key in ("sig", "r", "y") else None
-        page.input(key, f"B{row}", terms[key], kinds[key], style)
+    terms_column(page, "ResetTrinomial", terms)
+    kinds = argument_kinds("ResetTrinomial")
     for key, (column, header) in _LISTS.items():
         page.put(f"{column}{_TOP - 1}", header, styles.HEADER)
         values = terms[key] + [None] * (_ROWS - len(terms[key]))
@@ -72,10 +86,20 @@ def read_terms(form: Form, names: Iterable[str]) -> dict[str, Any]:
     terms = form.arguments("ResetTrinomial", *names)
     for name in ("Triggers", "NewStrikes"):  # a blank row was read as 0
         terms[name] = [level or None for level in terms[name].tolist()]
-    return terms | {"OpClass": "C" if terms["OpClass"] > 0 else "P"}
+    return flagged(terms)
+
+
+def tree_prices(terms: dict[str, Any], steps: int) -> list[Any]:
+    """By each of TREE_NAMES; #N/A, which a chart leaves out, where the steps are too few."""
+    try:
+        return [*optxl.ResetTrinomial(**terms | {"Steps": steps}, Method=list(TREE_NAMES))]
+    except optxl.InputError as error:
+        if error.argument != "Steps":
+            raise
+        return [NA] * len(TREE_NAMES)
 
 
 def plain_option(terms: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     """The pricer and the keywords of the same option with no reset."""
     pricer = "AmericanOption" if terms["Style"] == "A" else "GBSOption"
-    return pricer, {name: terms[name] for name in _PLAIN}
+    return pricer, {name: terms[name] for name in PLAIN_TERMS}
