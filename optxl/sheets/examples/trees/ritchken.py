@@ -159,8 +159,8 @@ def _chart(area: str) -> Chart:
     # Calc draws the first series on top and Excel the last, so no mark may depend on covering one.
     drawn = [
         *(
-            series(name, _NODES, across, "points", marker=marker(*look))
-            for across, (_, _, name, *look) in enumerate(_MARKS, 2)
+            series(name, _NODES, across, "points", marker=marker(colour, shape, size))
+            for across, (_, _, name, colour, shape, size) in enumerate(_MARKS, 2)
         ),
         series("Trigger", _TRIGGERS, 1, "line", line=line(_GREEN, 1.25)),
         series("Its row, unstretched", _TRIGGERS, 2, "line", line=line(styles.RED, 1, "dash")),
@@ -190,7 +190,8 @@ def _add_tables(page: Page) -> None:
 
 def _layout(name: str, title: str, changes: dict[str, Any], to_see: str) -> Page:
     widths = [21, 8, 5, 5, 1, 5, *[7.6] * 6, 1, 5, 7.6, 7.6, 1, 20, 8]
-    page, terms = contract_page(name, title, INPUT_HINT, "TreesRitchken", widths), _TERMS | changes
+    page = contract_page(name, title, INPUT_HINT, "TreesRitchken", widths)
+    terms: dict[str, Any] = _TERMS | changes
     terms_column(page, "ResetTrinomial", terms)
     page.put("A14", f"Steps, up to {_MOST_STEPS}", styles.LABEL)
     page.input("Steps", "B14", 10, _STEPS)
