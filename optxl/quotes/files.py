@@ -95,8 +95,8 @@ def _sheets(data: bytes) -> list[Grid]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about features that a save would drop
-        book = openpyxl.load_workbook(io.BytesIO(data), True, data_only=True, keep_links=False)
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        workbook = openpyxl.load_workbook(io.BytesIO(data), True, data_only=True, keep_links=False)
+        sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
         grids, budget = [], MOST_FILE_CELLS
         for sheet in sheets:
             sheet.reset_dimensions()  # some programs store a wrong size

@@ -1,7 +1,7 @@
 """What the user may supply, or put in the place of what a file says."""
 
 import datetime
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypedDict
 
@@ -76,7 +76,10 @@ class Settings:
             named = spot.items() if isinstance(spot, Mapping) else [("", spot)]
             return {str(n): _checked("spot", LINE_DOMAINS["Spot"].parse, x) for n, x in named}
 
-        def dividends(rows: Any) -> list[CashDividend]:
+        def dividends(given: Any) -> list[CashDividend]:
+            rows = list(given) if isinstance(given, Iterable) else [given]
+            if not all(isinstance(row, Sized) and len(row) == 3 for row in rows):
+                raise Unreadable("must be a list of (underlying, ex-date, cash a share)")
             return [
                 CashDividend(n, _checked("dividends", day, d), _checked("dividends", CASH.parse, x))
                 for n, d, x in rows
@@ -91,9 +94,7 @@ class Settings:
             "style": lambda word: _one_of(STYLE_WORDS.get(word_key(word)), "E", "A"),
             "size": LINE_DOMAINS["Size"].parse,
             "dividends": dividends,
-            "columns": lambda named: {
-                word_key(h): _checked("columns", _field, f) for f, h in named.items()
-            },
+            "columns": _columns,
             "encoding": str,
             "dates": lambda word: _one_of(word, "dmy", "mdy"),
             "decimal": lambda mark: _one_of(mark, ".", ","),
@@ -119,6 +120,12 @@ def _one_of(word: Any, *words: str) -> str:
     if word not in words:
         raise Unreadable(f"must be {' or '.join(map(show, words))}")
     return word
+
+
+def _columns(named: Any) -> dict[str, str]:
+    if not hasattr(named, "items"):
+        raise Unreadable('must give a heading for each field, as in {"strike": "Heading"}')
+    return {word_key(heading): _checked("columns", _field, name) for name, heading in named.items()}
 
 
 def _field(name: str) -> str:

@@ -308,3 +308,9 @@ def test_a_row_with_no_number_does_not_end_its_table():
         XYZ,Option,Put,45,2027-03-19,2.6
     """)
     assert spelled(report, ("kind", "strike")) == ["call 45", "put -", "put 45"]
+
+
+@pytest.mark.parametrize("given", [{"columns": ["Strike"]}, {"dividends": [("2027-02-01", 1)]}])
+def test_a_setting_of_the_wrong_shape_is_named(given):
+    with pytest.raises(quotes.ReadError, match=f"^{min(given)} = .*: must "):
+        quotes.read(FILES / "chain_two_sided.csv", **given)

@@ -3,7 +3,7 @@
 import pytest
 from rigs.quotes import read, spelled, valuation_date
 
-from optxl.quotes import ReadError
+from optxl.quotes import ReadError, price
 
 DATE = {"date": "2027-01-04"}
 HEDGED = ["XYZ stock 300 1 - - 47.3", "XYZ call -3 100 47.5 2027-03-19 3.89"]
@@ -272,6 +272,13 @@ def test_a_size_that_is_only_usual_is_said_and_can_be_given():
 def test_an_option_on_a_future_has_no_carry():
     report = read("Symbol,Qty,Mark\n/ESH7,1,6000\n./ESH7 EW3H7 270319P5800,1,90", rate=0.04)
     assert spelled(report, ("underlying", "rate", "yield")) == ["ES 0.04 0.04"] * 2
+
+
+def test_an_option_takes_the_first_future_that_outlives_it():
+    rows = [["Symbol", "Qty", "Mark"], ["/ESH7", 1, 5790], ["/ESM7", -1, 5850]]
+    options = [("H", 270219), ("H", 270319), ("M", 270416), ("U", 270716)]
+    rows += [[f"./ES{month}7 EW {day}C5800", 1, 150] for month, day in options]
+    assert price(rows, **DATE)["spot"].tolist()[2:] == [5790, 5790, 5850, 5850]
 
 
 def test_a_future_is_kept_apart_from_a_share_with_its_ticker():

@@ -86,8 +86,7 @@ def _in_coin(lines: Lines, implied: Column) -> Mask:
     """The quotes of each underlying for which all are small, and one is absurdly so."""
     quoted = lines.is_option & (lines.quote > 0)
     absurd = quoted & (lines.quote < _TINY_OF_SPOT * lines.spot) & (lines.days > 0)
-    sign = 1 - 2 * lines.kind
-    in_the_money = sign * (lines.spot - lines.strike) > 0.01 * lines.spot
+    in_the_money = lines.sign * (lines.spot - lines.strike) > 0.01 * lines.spot
     absurd &= (implied < _LOW_VOLATILITY) | in_the_money
     large = quoted & (lines.quote > MOST_COINS)
     return quoted & np.isin(lines.group, np.setdiff1d(lines.group[absurd], lines.group[large]))

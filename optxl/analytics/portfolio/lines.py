@@ -80,6 +80,10 @@ class Lines:
         return self.kind <= PUT_LINE
 
     @property
+    def sign(self) -> Column:
+        return np.where(self.kind == CALL_LINE, 1.0, -1.0)
+
+    @property
     def days(self) -> Column:
         return np.maximum(self.expiry - self.date, 0.0)
 

@@ -37,6 +37,8 @@ def fill_spots(lines: Lines) -> list[str]:
         said += _said(lines, shares, "the price of its shares")
         pairs = usable & lines.is_option & np.isnan(spot) & (lines.quote > 0)
         said += _from_parity(lines, *parity_pairs(lines, pairs))
+        on_futures = _borrow(lines, usable & future, lines.quote, lines.on_future)
+        said += _said(lines, on_futures, "the price of its future")
         said += _said(lines, _borrow(lines, usable & ~future, spot), "that of another line")
         carried = lines.quote * np.exp(-_growth(lines))
         from_futures = _borrow(lines, usable & future, np.where(np.isnan(spot), carried, spot))
@@ -62,10 +64,13 @@ def _runs(*keys: Any) -> LinePlaces:
     return np.concatenate([[0], np.cumsum(changes)])[: len(keys[0])].astype(np.intp)
 
 
-def _borrow(lines: Lines, lenders: Mask, spots: Column) -> LinePlaces:
-    """Give lines with no spot that of the lender on their underlying with the nearest expiry."""
+def _borrow(lines: Lines, lenders: Mask, spots: Column, among: Mask | bool = True) -> LinePlaces:
+    """Give lines with no spot that of the lender on their underlying with the nearest expiry.
+
+    An option on a future prefers one that does not expire before it does.
+    """
     lenders = lenders & (spots > 0)
-    wanting = np.isnan(lines.spot) & np.isin(lines.group, lines.group[lenders])
+    wanting = among & np.isnan(lines.spot) & np.isin(lines.group, lines.group[lenders])
     places = np.flatnonzero(lenders | wanting)
     if not wanting.any():
         return places[:0]
@@ -80,7 +85,8 @@ def _borrow(lines: Lines, lenders: Mask, spots: Column) -> LinePlaces:
         )
         for at in (before, after)
     )
-    nearest = places[np.where(gap_before <= gap_after, before, after)]
+    later = lines.on_future[places] & (gap_before > 0) & np.isfinite(gap_after)
+    nearest = places[np.where(later | (gap_after < gap_before), after, before)]
     served = wanting[places] & np.isfinite(np.minimum(gap_before, gap_after))
     lines.spot[places[served]] = spots[nearest[served]]
     return places[served]

@@ -10,7 +10,7 @@ import numpy as np
 from optxl.analytics.implied.curve import figure
 from optxl.analytics.portfolio import checks
 from optxl.analytics.portfolio.batches import batches
-from optxl.analytics.portfolio.lines import CALENDAR_DAYS, CALL_LINE, FUTURE_LINE, LinePlaces, Lines
+from optxl.analytics.portfolio.lines import CALENDAR_DAYS, FUTURE_LINE, LinePlaces, Lines
 from optxl.analytics.portfolio.spots import fill_spots, forwards
 from optxl.dispatch.kinds import Column
 from optxl.pricers.arguments import PRICE, VOLATILITY
@@ -110,7 +110,7 @@ class Valuation:
         for line in self._options(~np.isfinite(greeks).all(axis=1)).tolist():
             lines.reasons[line] = "its price or a Greek is infinite, or too large to hold"
         expiring = self._options(lines.days == 0)
-        sign = np.where(lines.kind[expiring] == CALL_LINE, 1.0, -1.0)
+        sign = lines.sign[expiring]
         gain = sign * (lines.spot[expiring] - lines.strike[expiring])
         greeks[expiring, 0] = np.maximum(gain, 0.0)
         greeks[expiring, 1] = sign * np.heaviside(gain, 0.5)

@@ -13,6 +13,7 @@ from optxl.sheets.authoring.page import Chart, Page, Series
 from optxl.sheets.catalog import Design
 from optxl.sheets.examples.contract_sheet import contract_page
 from optxl.sheets.runtime.form import Form, Results
+from optxl.sheets.runtime.names import INPUT
 from optxl.sheets.runtime.sheet import Area
 
 _KINDS = {
@@ -34,7 +35,8 @@ def _padded(table: Any, shape: tuple[int, int], blank: float = math.nan) -> Any:
 
 def fit(form: Form) -> Results:
     terms = form.arguments("HestonFit", "S", "K", "T", "r", "y", "Vols")
-    shape = form.area("in_Vols").height, form.area("in_Vols").width
+    grid = form.area(INPUT + "Vols")
+    shape = grid.height, grid.width
     K, T = _padded(terms["K"], (shape[0], 1)), _padded(terms["T"], (1, shape[1]))
     vols, rates = _padded(terms["Vols"], shape), [_padded(terms[name], T.shape, 0) for name in "ry"]
     quoted = (vols > 0) & (T > 0) & (K > 0)
