@@ -1,6 +1,7 @@
 """Reproduce Chung and Ho's tables, and measure BucketMC's accuracy and standard errors.
 
-    python benchmarks/study_bucket.py [tables] [accuracy] [errors] [unseen] [bounds] [heston]
+    python benchmarks/study_bucket.py [tables] [accuracy] [errors] [unseen] [widths] [coverage]
+        [heston]
 
 Each study takes a few minutes. The exit status is 1 if any row misses its target.
 """
@@ -18,9 +19,16 @@ from optxl.sheets.examples.bucket.published import printed, true_values
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from oracles import bermudan, heston_bermudan
-from oracles.bucket_targets import FIVE_ASSETS, allowed_error, five_asset_call, shares_of_tolerance
+from oracles.bucket_targets import (
+    FIVE_ASSETS,
+    allowed_error,
+    five_asset_call,
+    heston_values,
+    shares_of_tolerance,
+)
 
 REPLICATIONS, ACCURACY_SEEDS, ERROR_SEEDS, UNSEEN = 5, 10, 100, 10
+COVERAGE_PATHS, COVERAGE_SEEDS = 2000, 40
 
 
 def runs(arguments, seeds):
@@ -81,26 +89,62 @@ def unseen():
         yield Figure(name, f"{max(shares):.0%}", "100% of 0.1% or 0.001", max(shares) <= 1)
 
 
-def bounds():
-    """The widths and costs at default settings, then the coverage over seeds on fewer paths."""
-    for contract, value in [*true_values(), (five_asset_call(100), None)]:
-        seconds = [time.process_time()]
-        for function in (optxl.BucketMC, optxl.BucketMCBounds):
-            found = function(**contract)
-            seconds.append(time.process_time())
-        (low, high, *_), (price, interval) = found, np.diff(seconds)
-        target = (0.001 if contract["Payoff"] == "call" else 0.005) * value if value else 0.1
-        name = f"Width: {label(contract, 'S', 'K', 'T', 'sig', 'Barrier')}"
-        measured = f"{high - low:.5f} ({low:.5f} to {high:.5f}), in {interval / price:.0f} prices"
-        met = high - low < target and interval < 30 * price
-        yield Figure(name, measured, f"{target:.4f}, in 30", met)
+def holds(interval, value, slack=1e-5):
+    """`slack` is for the error of the value itself."""
+    return interval[0] < value * (1 + slack) and value * (1 - slack) < interval[1]
+
+
+def interval_at_defaults(contract, value, most):
+    """Its width against `most`, and its cost in prices."""
+    seconds = [time.process_time()]
+    for function in (optxl.BucketMC, optxl.BucketMCBounds):
+        found = function(**contract)
+        seconds.append(time.process_time())
+    (low, high, *_), (price, interval) = found, np.diff(seconds)
+    name = f"Width: {label(contract, 'S', 'K', 'T', 'sig', 'Barrier', 'Heston')}"
+    measured = f"{(high - low) / value:.3%} ({low:.5f} to {high:.5f}), holds {value:.5f}: "
+    measured += f"{holds(found, value)}, in {interval / price:.0f} prices"
+    met = high - low < most * value and interval < 30 * price
+    return Figure(name, measured, f"{most:.1%}, in 30", met)
+
+
+def widths():
+    """With default settings. Only plain options have a target under Heston's model."""
+    optxl.BucketMCBounds(**five_asset_call(100), Paths=100)  # loads the kernels
+    for contract, value in true_values():
+        if not 0.249 < contract["T"] < 0.25:  # the same lookbacks again, over 91 days
+            yield interval_at_defaults(
+                contract, value, 0.001 if contract["Payoff"] == "call" else 0.005
+            )
+    yield interval_at_defaults(five_asset_call(100), 26.15, 0.1 / 26.15)
+    for contract, value in heston_values():
+        most = 0.001 if contract["Payoff"] in ("call", "put") else np.inf
+        yield interval_at_defaults(contract, value, most)
+
+
+def share_held(name, cases, seeds):
+    """Of the intervals for these contracts and values, with fewer paths than by default."""
+    held = [
+        [
+            holds(optxl.BucketMCBounds(**contract, Paths=COVERAGE_PATHS, Seed=seed), value, slack)
+            for seed in range(seeds)
+        ]
+        for contract, value, slack in cases
+    ]
+    measured = f"{np.mean(held):.1%}: {np.sum(held, axis=1)} of {seeds} each"
+    return Figure(f"Coverage: {name}", measured, "95%", np.mean(held) >= 0.95)
+
+
+def coverage():
     draw = np.random.default_rng(2027)
     for payoff in bermudan.PAYOFFS:
-        contract = bermudan.random_contract(payoff, draw, 5)
-        value = bermudan.price(**contract, finer=2)
-        rows = [optxl.BucketMCBounds(**contract, Paths=2000, Seed=s) for s in range(ERROR_SEEDS)]
-        held = np.mean([low < value * 1.00001 and value < high * 1.00001 for low, high, *_ in rows])
-        yield Figure(f"Coverage: {payoff}", f"{held:.0%}", "95%", held >= 0.95)
+        contracts = [bermudan.random_contract(payoff, draw, steps) for steps in (2, 4, 6, 9)]
+        finer, slack = (2, 1e-4) if payoff in bermudan.PAYOFFS[6:] else (8, 1e-5)
+        cases = [(each, bermudan.price(**each, finer=finer), slack) for each in contracts]
+        yield share_held(payoff, cases, COVERAGE_SEEDS)
+    for payoff in bermudan.PAYOFFS[:8]:
+        cases = [(each, value, 1e-5) for each, value in heston_values() if each["Payoff"] == payoff]
+        yield share_held(f"{payoff} under Heston", cases, COVERAGE_SEEDS)
 
 
 def heston():
@@ -118,7 +162,8 @@ def heston():
 
 if __name__ == "__main__":
     studies = {
-        study.__name__: study for study in (tables, accuracy, errors, unseen, bounds, heston)
+        study.__name__: study
+        for study in (tables, accuracy, errors, unseen, widths, coverage, heston)
     }
     if not set(sys.argv[1:]) <= set(studies):
         sys.exit(f"choose from: {' '.join(studies)}")

@@ -102,5 +102,4 @@ def _with_heston(contract: Bermudan, arguments: Arguments) -> Bermudan:
     assert model
     T = contract.T
     sig = math.sqrt(model.total(model.volatility**2, T) / T) if T else 0.0
-    substeps = model.substeps(T, contract.steps)
-    return replace(contract, sig=np.array([sig]), heston=model, substeps=substeps)
+    return replace(contract, sig=np.array([sig]), heston=model)

@@ -1,6 +1,7 @@
 """BucketMC's arguments that say how to simulate, turned into a plan that fits the limits."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _SHARE_FOR_A_PRICE, _USUAL_SECONDS, _FEWEST_THINNED = 0.65, 60.0, 200
 _SHARE_FOR_ALL = 0.95
 # An effort of 1 is as many steps on inner paths as the price has, but each is this much slower.
 _USUAL_EFFORT, _LEAST_EFFORT, _SECONDS_AN_EFFORT = 5.0, 0.2, 1.6
+_FINER, _MOST_FINER_SUBSTEPS = 3, 200  # with the default paths; and between two dates, for memory
 _MOST_THINNED_STEPS = 1100  # three years of days
 _MOST_BYTES = 1_200_000_000
 _FEWEST_PATHS_A_BUCKET = 10
@@ -65,10 +67,23 @@ def with_time_to_spare(arguments: Arguments) -> tuple[budget.Workload, float]:
 def interval_work(arguments: Arguments) -> tuple[budget.Workload, float, float]:
     """BucketMCBounds's work for the price, the effort of its inner paths, and its seconds."""
     work, spare = with_time_to_spare(arguments)
+    work = _with_finer_substeps(work, arguments, spare)
     an_effort = _SECONDS_AN_EFFORT * work.seconds
     effort = min(max(spare / an_effort, _LEAST_EFFORT), _USUAL_EFFORT)
     least = duality.least_effort(work.paths, work.steps)
     return work, effort, work.seconds + an_effort * max(effort, least) * (not work.certain)
+
+
+def _with_finer_substeps(
+    work: budget.Workload, arguments: Arguments, spare: float
+) -> budget.Workload:
+    """An interval does not allow for the error of substeps, so that must be well below its own."""
+    if not (heston := heston_of(arguments)):
+        return work
+    wanted = _FINER * math.sqrt(work.paths / DEFAULT_PATHS)
+    affordable = spare / (work.seconds * (1 + _SECONDS_AN_EFFORT * _USUAL_EFFORT))
+    finer = heston.substeps(arguments["T"], work.steps, min(wanted, affordable))
+    return work._replace(substeps=max(min(finer, _MOST_FINER_SUBSTEPS), work.substeps))
 
 
 def thinned(work: budget.Workload, arguments: Arguments, seconds: float) -> budget.Workload:
@@ -83,7 +98,8 @@ def thinned(work: budget.Workload, arguments: Arguments, seconds: float) -> budg
 
 def plan_for(arguments: Arguments, work: budget.Workload | None = None) -> Plan:
     product, work = _product(arguments), work or workload(arguments)
-    contract, enhanced = contract_for(product.payoff, arguments), work.model is Model.ENHANCED
+    contract = replace(contract_for(product.payoff, arguments), substeps=max(work.substeps, 1))
+    enhanced = work.model is Model.ENHANCED
     usual = product.enhanced if enhanced else product.paper
     layout = _layout(usual, enhanced, arguments | {"Paths": work.paths})
     plan = Plan(

@@ -39,6 +39,14 @@ def test_it_holds_the_price_for_19_seeds_in_20():
     assert ((found[:, 0] < true) & (true < found[:, 1])).sum() >= 57
 
 
+def test_it_allows_for_a_knock_out_that_no_path_met():
+    """One path in 4,000 leaps from where it is held to beyond the barrier, and loses 21."""
+    contract = "up-out-call", 100, 88.5, 0.1, 0.358, 0.085, 0.038, 9
+    true = bermudan.price(*contract, 110.1, finer=4)
+    lows = [optxl.BucketMCBounds(*contract, 2000, Barrier=110.1, Seed=s)[0] for s in range(7, 14)]
+    assert max(lows) < true
+
+
 @pytest.mark.parametrize("model", ["enhanced", "modified", "RZ", "BM"])
 def test_the_upper_estimate_makes_up_for_a_poor_policy(model):
     true = bermudan.price(*PUT)

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from oracles import bermudan, heston_bermudan
+from oracles import bermudan, heston_bermudan, heston_grid
+from oracles.bucket_targets import heston_values
 from oracles.heston_bermudan import CLARKE_PARROTT, ITS_HESTON
 
 import optxl
 from optxl.dispatch.from_cells import evaluate_cells
 from optxl.pricers.monte_carlo.bucket.enhanced.heston import heston_terms
 from optxl.pricers.monte_carlo.bucket.paths.contract import Statistic
+from optxl.pricers.monte_carlo.bucket.paths.variance import MovingVariance, evolve
+from optxl.pricers.monte_carlo.european.heston_table import heston_table
 from optxl.pricers.monte_carlo.plans import plan_for
 
 ONE_ASSET = bermudan.PAYOFFS[:8]
@@ -56,10 +59,73 @@ def test_the_papers_models(model):
     ],
 )
 def test_one_step_is_the_european_price(contract, heston):
-    _, _, third, _, error = optxl.BucketMCStats(*contract, 10_000, Heston=heston)
-    true = heston_bermudan.price(*contract, heston)
+    """A barrier out of reach leaves the whole value to the paths."""
+    true, (payoff, *terms) = heston_bermudan.price(*contract, heston), contract
+    assert optxl.BucketMC(*contract, 100, Heston=heston) == pytest.approx(true, rel=1e-6)
+    payoff, barrier = ("up-out-call", 1e4) if payoff == "call" else ("down-out-put", 0.01)
+    *_, third, _, error = optxl.BucketMCStats(
+        payoff, *terms, 10_000, Barrier=barrier, Heston=heston
+    )
     assert third == pytest.approx(true, abs=4 * error)
     assert error < 0.04 * true
+
+
+def test_a_call_that_is_never_exercised_is_european_however_wild_the_variance():
+    contract, heston = ("call", 100, 140, 10, 0.2, 0.01, 0), [0.5, 0.04, 1, -0.9]
+    stats = optxl.BucketMCStats(*contract, 5, 100, Heston=heston)
+    assert stats[:3] == pytest.approx([heston_bermudan.price(*contract, 1, heston)] * 3, rel=1e-6)
+    assert not stats[3:].any()
+
+
+@pytest.mark.parametrize("heston", [ITS_HESTON, SKEWED, [0, 0, 0.5, 0.5], [3, 0.01, 0, 0]])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_table_of_european_prices(heston, sign):
+    table, draw = heston_table(MovingVariance(0.3, *heston), 1, 4), np.random.default_rng(0)
+    asset, v = np.float32([draw.uniform(0.5, 2, (2, 50)), draw.uniform(0.002, 0.09, (2, 50))])
+    found = table.read(sign, 2, asset, 1, v, asset > 0)
+    for prices, S, v0, T in zip(found, asset, v, (0.5, 0.25), strict=True):
+        true = optxl.HestonOption("C" if sign > 0 else "P", S, 1, T, 0, 0, v0, *heston)
+        assert prices == pytest.approx(true, abs=1e-5)
+
+
+def test_without_the_table_the_paths_carry_the_whole_price(monkeypatch):
+    monkeypatch.setattr("optxl.pricers.monte_carlo.european.heston_table.MOST_DATES", 1)
+    contract, true = heston_values()[1]
+    point, *_, error = optxl.BucketMCStats(**contract, Paths=4000)
+    assert point == pytest.approx(true, abs=4 * error)
+
+
+def test_exercise_today_is_just_the_payoff():
+    assert optxl.BucketMC("put", 7, *PUT[2:], 1000, Heston=ITS_HESTON) == 3
+
+
+def test_the_grid_agrees_with_quantlib_and_with_its_table():
+    contract, value = heston_values()[1]
+    assert heston_grid.price(**contract, points=256, levels=24) == pytest.approx(value, rel=2e-4)
+    assert heston_bermudan.price(**contract, grid=(50, 150, 40)) == pytest.approx(value, rel=5e-4)
+
+
+@pytest.mark.parametrize(("contract", "true"), heston_values()[:8], ids=ONE_ASSET)
+def test_the_interval_holds_every_payoff(contract, true):
+    low, high, *_ = optxl.BucketMCBounds(**contract, Paths=2000)
+    assert low < true < high < (1.005 if contract["Payoff"] in ("call", "put") else 1.07) * low
+
+
+@pytest.mark.parametrize("model", ["modified", "RZ", "BM"])
+@pytest.mark.parametrize(("contract", "true"), heston_values()[:8], ids=ONE_ASSET)
+def test_the_papers_models_price_every_payoff(model, contract, true):
+    """Their coarse buckets lose a few percent."""
+    point, _, _, error, _ = optxl.BucketMCStats(**contract, Paths=5000, Model=model)
+    assert point == pytest.approx(true, abs=4 * error + 0.03 * true)
+
+
+def test_one_long_substep_gathers_the_true_mean_variance():
+    """With no noise in the variance, a deviate of 1 moves ln S by a known amount."""
+    model = MovingVariance(0.1, 4, 0.25, 0, 0.0)
+    brownian = np.float32([[[0], [0]], [[0], [1]]])
+    walk, _ = evolve(model, 0.25, 2.0, brownian, 1, (0, 0.1))  # the walk is then ln S + 1/2
+    total = 0.25 * 0.25 + (0.01 - 0.25) * (1 - np.exp(-1)) / 4
+    assert walk[1, 0, 0] - 0.5 == pytest.approx(np.sqrt(total) - total / 2, abs=1e-6)
 
 
 @pytest.mark.parametrize("payoff", ONE_ASSET)
@@ -86,10 +152,10 @@ def test_the_variance_has_its_true_mean_and_spread():
     assert standard_errors_from(spread, (v - mean) ** 2) < 4
 
 
-def test_a_call_is_never_below_its_european_price():
-    contract = "call", 100, 110, 1, 0.3, 0.03, 0, 1
-    prices = [optxl.BucketMCStats(*contract, 50, Seed=s, Heston=SKEWED)[2] for s in range(8)]
-    assert min(prices) == pytest.approx(heston_bermudan.price(*contract, SKEWED), rel=1e-6)
+def test_a_put_is_never_below_its_european_price():
+    contract = "put", 100, 90, 1, 0.3, 0.001, 0
+    prices = [optxl.BucketMCStats(*contract, 2, 50, Seed=s, Heston=SKEWED)[2] for s in range(8)]
+    assert min(prices) == pytest.approx(heston_bermudan.price(*contract, 1, SKEWED), rel=1e-6)
 
 
 def test_greeks():
@@ -103,9 +169,10 @@ def test_greeks():
     assert found[3] == pytest.approx((true(sig=0.27) - true(sig=0.23)) / 0.04, rel=0.02)
 
 
-def test_the_interval():
-    low, high, *_ = optxl.BucketMCBounds(*PUT, 5000, Heston=ITS_HESTON)
-    assert low < heston_bermudan.price(*PUT, ITS_HESTON, (30, 120, 30)) < high < 1.03 * low
+def test_the_interval_of_a_put_is_narrow_at_default_settings():
+    contract, true = heston_values()[1]
+    low, high, *_ = optxl.BucketMCBounds(**contract)
+    assert low < true < high < 1.001 * low
 
 
 @pytest.mark.parametrize("sampler", ["sobol", "ran2"])

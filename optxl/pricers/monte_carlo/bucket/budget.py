@@ -9,6 +9,7 @@ from optxl.pricers.monte_carlo.bucket.enhanced.terms import Basis
 from optxl.pricers.monte_carlo.bucket.partition import CELLS_A_BUCKET
 from optxl.pricers.monte_carlo.bucket.paths.stage import LANES, most_kept, run_length
 from optxl.pricers.monte_carlo.bucket.policy import LARGEST_SPARE_TAPE, tape_bytes
+from optxl.pricers.monte_carlo.european.heston_table import MOST_DATES, SECONDS_A_DATE
 
 # Passes over the paths that price them, and how many of those go backwards.
 _PASSES = {
@@ -54,6 +55,7 @@ class Workload(NamedTuple):
         if self.model is Model.ENHANCED:
             a_path += assets * self.basis.seconds
             a_date += 1e-4 + 1.3e-7 * outer * inner * self.basis.regression.sums_a_bucket
+            a_date += SECONDS_A_DATE * bool(self.substeps and self.steps <= MOST_DATES)
         return 2e-3 + dates * (a_date + self.paths * a_path)
 
 
@@ -89,6 +91,6 @@ def memory(plan: Plan) -> int:
         scene *= 14 if plan.tilt else 2 if contract.is_plain else 7
         rewinding += 3 * span * plan.sums_bytes
     if contract.heston:
-        scene += (span + 1) * run_length(plan.paths, 1) * 24 * contract.substeps
+        scene += (span + 1) * run_length(plan.paths, 1) * 32 * contract.substeps
         tables += 60 * contract.substeps
     return max(rewinding, cutting) + dates * tables + LANES * scene

@@ -26,12 +26,14 @@ from optxl.pricers.monte_carlo.bucket.paths.contract import Floats, Statistic
 from optxl.pricers.monte_carlo.bucket.paths.stage import Checkpoint, Estimate, Stage, run_all
 from optxl.pricers.monte_carlo.bucket.paths.tilt import Course, redrawn
 from optxl.pricers.monte_carlo.bucket.policy import Policy, Tape
+from optxl.pricers.monte_carlo.european.heston_table import TABLE_ERROR
 
 # Standard errors on each side. It is above 1.96 since an error may come from as few as 24 groups.
 _ERRORS = 2.4
 _SINGLE_ERROR = 1e-6  # of a path's earnings, in its unit
 # If stage 3's error is above this share of it, the policy is valued on so many times the paths.
-_NOISY, _MORE_PATHS = 6e-4, 4
+_NOISY, _NOISY_PREMIUM, _MORE_PATHS = 6e-4, 1.5e-4, 4
+_REACH = 3  # deviations at expiry
 _SPARE_STAGE, _OUTER_STAGE = 0, 5  # the inner ones follow
 _FEWEST_OUTER, _MOST_OUTER, _MOST_OUTER_DATES = 30, 20_000, 1_000_000
 _FEWEST_INNER, _USUAL_INNER, _MOST_INNER = 2, 150, 5000  # from one outer path on one date
@@ -64,19 +66,36 @@ def interval(plan: Plan, run: Run | None, effort: float) -> Interval:
     """`run` is None for a certain contract. `effort` is the inner paths' steps over the run's."""
     if run is None:
         return Interval(*[engine.simulate(plan)[0].point] * 4)
-    lower = run.estimates[1] if len(run.estimates) > 1 else _value(run, 3, plan.paths)
+    paths, contract = plan.paths, plan.contract
+    lower = run.estimates[1] if len(run.estimates) > 1 else _value(run, 3, paths)
     scatter = lower.error * math.sqrt(plan.paths) / plan.unit
-    if lower.error > _NOISY * lower.mean and effort > _MORE_PATHS:
-        lower = _value(run, _SPARE_STAGE, _MORE_PATHS * plan.paths)
+    noisy = _NOISY_PREMIUM if plan.enhanced and contract.payoff.vanilla else _NOISY
+    if lower.error > noisy * lower.mean and effort > _MORE_PATHS:
+        paths *= _MORE_PATHS
+        lower = _value(run, _SPARE_STAGE, paths)
     gap = _gap(replace(plan, sampler=Random), run.policy, effort, scatter)
     upper, rounding = lower.mean + gap.mean, _SINGLE_ERROR * plan.unit
-    low = lower.mean - _ERRORS * lower.error - rounding
+    if contract.heston:
+        rounding += TABLE_ERROR * run.policy.known
+    low = lower.mean - _ERRORS * math.hypot(lower.error, _unseen_loss(plan) / paths) - rounding
     high = upper + _ERRORS * math.hypot(lower.error, gap.error) + rounding
     floor = engine.least_price(plan)
-    ceiling = max(plan.contract.ceiling(), floor)
+    ceiling = max(contract.ceiling(), floor)
     # A floor above the upper estimate shows that to be too low, so the high end moves with it.
     high += max(floor - upper, 0)
     return Interval(*np.clip([low, high, lower.mean, upper], floor, ceiling).tolist())
+
+
+def _unseen_loss(plan: Plan) -> float:
+    """What a path can lose at a barrier. Where that is rare, no hedge is learnt for it, and a stage
+    in which it never happened shows both too high a value and too small an error.
+    """
+    contract = plan.contract
+    if not contract.payoff.knocks_out:
+        return 0.0
+    payment = max(contract.payoff.sign * (contract.barrier - contract.K), 0.0)
+    within_reach = contract.payoff_today + _REACH * contract.width * contract.unit
+    return min(payment, within_reach) * (plan.tilt.scale if plan.tilt else 1.0)
 
 
 def _value(run: Run, number: int, paths: int) -> Estimate:

@@ -7,11 +7,9 @@ import numpy as np
 from optxl.numerics.elementary import exp_negative
 from optxl.numerics.jit import In, Out, kernel
 from optxl.pricers.monte_carlo.black import exact_black
-from optxl.pricers.monte_carlo.bucket.paths.contract import Bermudan, Payoff, Statistic
-from optxl.pricers.monte_carlo.bucket.paths.variance import MovingVariance
+from optxl.pricers.monte_carlo.bucket.paths.contract import Bermudan, Statistic
 from optxl.pricers.monte_carlo.european.barrier import knock_out
 from optxl.pricers.monte_carlo.european.rainbow import best_or_worst
-from optxl.pricers.stochastic_volatility import heston
 
 # With more dates than this, the recursions take this many. Their work grows as dates^1.5.
 _MOST_RECURSED = 1000
@@ -23,8 +21,8 @@ _NEGLIGIBLE = 1e-32
 
 def european_price(contract: Bermudan) -> float:
     payoff = contract.payoff
-    if contract.heston and payoff == Payoff(payoff.sign):
-        price = _under_heston(contract, contract.heston)
+    if contract.heston and payoff.vanilla:
+        price = contract.vanilla_price()
     elif contract.heston or contract.width < _NARROWEST:  # at least a convex payoff at the forward
         price = 0.0 if payoff.knocks_out else contract.certain_payoffs()[-1]
     elif payoff.several_assets:
@@ -38,13 +36,6 @@ def european_price(contract: Bermudan) -> float:
     else:
         price = contract.vanilla_price()
     return max(float(price), 0.0) if math.isfinite(price) else 0.0
-
-
-def _under_heston(contract: Bermudan, model: MovingVariance) -> float:
-    terms = contract.payoff.sign, contract.S[0], contract.K, contract.r, contract.y[0]
-    with_no_jumps = np.array([[contract.T, model.volatility**2, *model[1:], 0, 0, 0]])
-    heston.prices(*np.array(terms)[:, None], with_no_jumps, out := np.empty(1))
-    return float(out[0])
 
 
 def _lookback(contract: Bermudan) -> float:

@@ -23,7 +23,7 @@ class RegressionPolicy(Policy):
         super().__init__(partition)
         self._contract, self._basis, self._regression = contract, basis, basis.regression
         self.rows = basis.regression.rows
-        self.known = contract.vanilla_price() if basis is PLAIN else 0.0
+        self.known = contract.vanilla_price() if contract.european_is_known else 0.0
         self._weights = np.zeros((contract.steps + 2, partition.size, 2 * basis.regression.n))
 
     def record(self, scene: Scene, start: int, tape: Tape) -> None:

@@ -2,6 +2,9 @@
 
 An option on the next price has no formula there, so it cannot be a hedge. An option on a stand-in
 can: a lognormal price with the same mean, the variance that is expected, and the same shock.
+
+The paths of a call or a put carry only the premium over its European value. That takes away most
+of their noise, and most of the error of taking steps.
 """
 
 import math
@@ -62,6 +65,19 @@ def _outline(scene: Scene) -> _Outline:
     return _Outline(payoff.sign, *likenesses, 1, scene.walk[:-1, 0])
 
 
+def _european(scene: Scene, asset: Any, v: Any, floor: Any) -> Any:
+    """A call's or a put's European value. Where exercise cannot pay, its payoff stands in."""
+    contract, payoffs = scene.contract, scene.payoffs()
+    assert contract.europeans
+    wanted = (payoffs > np.maximum(floor, 0)) & (steps_left(scene) > 0) & contract.exercised_early
+    values = contract.europeans.read(
+        contract.payoff.sign, scene.dates.start, asset, contract.strikes[-2], v, wanted
+    )
+    if not scene.dates.start:  # exactly, so that exercise today comes to just the payoff
+        values[0] = contract.vanilla_price() / contract.unit
+    return np.where(wanted, values, payoffs)
+
+
 def heston_terms(scene: Scene) -> Regressors:
     contract, model, moves = scene.contract, scene.contract.heston, scene.moves
     assert model and moves
@@ -120,9 +136,9 @@ def heston_terms(scene: Scene) -> Regressors:
     if payoff.floating_strike is not None:
         return Regressors(-floor, curves, hedges)
     if not payoff.knocks_out:
-        return Regressors(
-            np.maximum(floor, sign * (asset - to_expiry.cash)), curves, hedges, (3, 1)
-        )
+        floor = np.maximum(floor, sign * (asset - to_expiry.cash))
+        known = _european(scene, asset, v[:-1], floor) if contract.european_is_known else 0
+        return Regressors(np.maximum(floor, known), curves, hedges, (3, 1), known)
     barrier, alive = scene.by_date(contract.barriers)[1:], scene[Statistic.ALIVE][:-1]
     beyond = sign * (np.log(np.maximum(forward, SMALL) / barrier) - step_width**2 / 2)
     beyond = deviations(beyond, step_width)

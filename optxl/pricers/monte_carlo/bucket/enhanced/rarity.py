@@ -45,7 +45,7 @@ def tilt_for(contract: Bermudan, paths: int) -> Tilt | None:
     elif any(_chance(way.distance) >= enough for way in _ways_to(contract.K, contract)):
         ways = []
     else:  # a plain option's paths carry only what early exercise adds
-        level = _exercise_level(contract) if contract.is_plain else contract.K
+        level = _exercise_level(contract) if contract.european_is_known else contract.K
         ways = list(_ways_to(level, contract))
     drifts = _drifts_along(ways)
     # A payoff with no cap has its value on paths that are `width` deviations up.
@@ -68,7 +68,7 @@ def unseen_payment(contract: Bermudan, paths: int, tilt: Tilt | None) -> float:
     """Roughly what one more paying path would add to the price."""
     if _never_pays(contract):
         return 0.0
-    if contract.is_plain and not tilt:
+    if contract.european_is_known and not tilt:
         most, chance = _most_premium(contract)
         return most / max(paths * chance, 1)
     payment = contract.unit * min(contract.width, 1) / 4
@@ -80,7 +80,7 @@ def unseen_payment(contract: Bermudan, paths: int, tilt: Tilt | None) -> float:
 def _never_pays(contract: Bermudan) -> bool:
     """Whether the paths are sure to carry nothing."""
     payoff = contract.payoff
-    if contract.is_plain:
+    if contract.european_is_known:
         return contract.steps == 1 or not contract.exercised_early
     if payoff.level == Statistic.AVERAGE and payoff.sign < 0:
         return bool(contract.S[0] >= contract.K * (contract.steps + 1))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from optxl.pricers.common.exercise import Exchange, exercises
 from optxl.pricers.european import black_scholes
 from optxl.pricers.monte_carlo.bucket.paths.variance import MovingVariance
+from optxl.pricers.monte_carlo.european.heston_table import HestonTable, heston_prices, heston_table
 
 Floats = NDArray[np.float64]
 
@@ -44,6 +45,11 @@ class Payoff(NamedTuple):
         return self.sign < 0 and self.floating_strike is None
 
     @property
+    def vanilla(self) -> bool:
+        """Whether it is an ordinary call or put."""
+        return self == Payoff(self.sign)
+
+    @property
     def capped(self) -> bool:
         return self.knocks_out or self.receives_cash
 
@@ -74,7 +80,19 @@ class Bermudan:
     @property
     def is_plain(self) -> bool:
         """Whether it is a call or a put at a constant volatility."""
-        return self.payoff == Payoff(self.payoff.sign) and not self.heston
+        return self.payoff.vanilla and not self.heston
+
+    @functools.cached_property
+    def europeans(self) -> HestonTable | None:
+        """Of a call or a put under Heston's model."""
+        if not (self.heston and self.payoff.vanilla):
+            return None
+        return heston_table(self.heston, self.T, self.steps)
+
+    @property
+    def european_is_known(self) -> bool:
+        """On every date of every path, so that these need carry only the premium over it."""
+        return self.is_plain or self.europeans is not None
 
     @property
     def walks(self) -> int:
@@ -103,6 +121,10 @@ class Bermudan:
 
     def vanilla_price(self) -> float:
         """Its European price."""
+        if model := self.heston:
+            asset, cash = np.exp(-self.T * np.array([self.y[0], self.r])) * [self.S[0], self.K]
+            v0 = model.volatility**2
+            return float(heston_prices(model, self.payoff.sign, asset, cash, self.T, v0))
         inputs = self.payoff.sign, self.S[0], self.K, self.T, self.sig[0], self.r, self.y[0]
         black_scholes.prices(*np.array(inputs)[:, None], out := np.empty(1))
         return float(out[0])
