@@ -33,8 +33,8 @@ class Batch(NamedTuple):
     def of(function: Function, arguments: Arguments, count: int) -> "Batch":
         numbers: dict[str, Any] = {}
         settings: Arguments = {}
-        for p in function.parameters:
-            (numbers if p.kind.per_contract else settings)[p.name] = arguments[p.name]
+        for name in function.names:
+            (numbers if name in function.per_contract else settings)[name] = arguments[name]
         return Batch(numbers, settings, range(count))
 
     def part(self, chosen: slice | Indices) -> "Batch":
@@ -44,18 +44,19 @@ class Batch(NamedTuple):
 
     def repeated(self, count: int) -> Column:
         """A row for each float, which holds it `count` times."""
-        if self.repeats is not None:
-            return self.repeats[:, :count]
         shared = [v for v in self.numbers.values() if type(v) is float]
         return np.array(shared).repeat(count).reshape(len(shared), count)
 
     def arguments(self) -> Arguments:
         """As a body takes them."""
-        repeats = iter(self.repeated(len(self.rows)))
-        return {
-            k: next(repeats) if type(v) is float else np.asarray(v, np.float64)
-            for k, v in self.numbers.items()
-        } | self.settings
+        count, found, row = len(self.rows), self.numbers | self.settings, 0
+        repeats = self.repeated(count) if self.repeats is None else self.repeats[:, :count]
+        for name, values in self.numbers.items():
+            if type(values) is float:
+                found[name], row = repeats[row], row + 1
+            elif values.itemsize == 1:  # signs
+                found[name] = values.astype(np.float64)
+        return found
 
     def marked(self, mask: Any) -> Indices:
         """The places in the whole call of the contracts for which `mask` is true."""
@@ -99,17 +100,19 @@ class Batch(NamedTuple):
 def within_domains(function: Function, batch: Batch, findings: Findings) -> Batch:
     """The contracts whose numbers are all legal. Those that are legal but unusual are doubted."""
     unusual = []
-    for parameter in function.parameters:
-        name, kind = parameter.name, parameter.kind
+    for parameter, name, low, high in function.plain_ranges:
+        values: Any = batch.numbers.get(name)
+        if type(values) is float and low <= values <= high:
+            continue
+        kind = parameter.kind
         if not kind.per_contract:  # settings were held to their domains as they were read
             if not kind.is_usual(batch.settings[name]):
                 number: Any = kind.item if isinstance(kind, Numbers) else kind
                 odd = (x for x in np.ravel(batch.settings[name]) if not number.is_usual(x))
                 batch.note(Doubt(name, number.doubt_about(next(odd)), True), findings)
-        elif isinstance(kind, Number):
-            values, (low, high) = batch.numbers[name], kind.usual_range
-            if low <= values <= high if type(values) is float else all_between(values, low, high):
-                continue
+        elif isinstance(kind, Number) and (
+            type(values) is float or not all_between(values, *kind.usual_range)
+        ):
             unusual.append((name, kind))
             column = np.asarray(values)
             batch = _within(

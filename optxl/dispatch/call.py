@@ -59,15 +59,12 @@ class Call:
     def take_plain(self) -> list[Parameter]:
         """Start with usual numbers and defaults, which need no reading. Returns the others."""
         self.faults, others = [], []
-        for parameter, given in zip(self.function.parameters, self.given.values(), strict=True):
-            low, high = parameter.kind.taken_as_is
+        for parameter, name, low, high in self.function.plain_ranges:
+            given = self.given[name]
             if type(given) in PLAIN_NUMBERS and low <= given <= high:
-                self.arguments[parameter.name] = float(given)
+                self.arguments[name] = float(given)
             elif given is None and parameter.optional:
-                value = parameter.default
-                self.arguments[parameter.name] = (
-                    float(value) if parameter.kind.per_contract else value
-                )
+                self._keep(name, parameter.default)
             else:
                 others.append(parameter)
         return others
@@ -79,7 +76,10 @@ class Call:
         except Unreadable as fault:
             self._add(fault, parameter.name, np.arange(self.count))
             value = math.nan
-        self.arguments[parameter.name] = float(value) if parameter.kind.per_contract else value
+        self._keep(parameter.name, value)
+
+    def _keep(self, name: str, value: Any) -> None:
+        self.arguments[name] = float(value) if name in self.function.per_contract else value
 
     def take_many(self, name: str, shape: Shape, cells: Any, parsed: Parsed) -> None:
         """An argument with a value for each contract."""
@@ -88,7 +88,7 @@ class Call:
         if isinstance(values, Varied):
             self.arguments[name] = Varied(values.values, self.spread(values.codes, shape))
         elif len(values) == 1:
-            self.arguments[name] = float(values[0])
+            self._keep(name, values[0])
         else:
             self.arguments[name] = self.spread(values, shape)
         if parsed.faults:

@@ -6,7 +6,6 @@ cache from the domain check to the kernel. The cuts do not depend on the number 
 
 import math
 import sys
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -69,8 +68,7 @@ def evaluate(
 
 def values_or_nan(function: Function, arguments: Arguments) -> Column:
     """For functions of functions: `function` on this thread's share, NaN wherever it refuses."""
-    columns = [arguments[p.name] for p in function.parameters if p.kind.per_contract]
-    count = len(columns[0]) if columns else 1
+    count = max((len(arguments[name]) for name in function.per_contract), default=1)
     values = _empty(function, count)
     _price(function, Batch.of(function, arguments, count), values)
     return values
@@ -78,8 +76,7 @@ def values_or_nan(function: Function, arguments: Arguments) -> Column:
 
 def subset(function: Function, arguments: Arguments, rows: Indices) -> Arguments:
     """The arguments of some of the contracts."""
-    chosen = {p.name: arguments[p.name][rows] for p in function.parameters if p.kind.per_contract}
-    return arguments | chosen
+    return arguments | {name: arguments[name][rows] for name in function.per_contract}
 
 
 def one_contract(function: Function, arguments: Arguments, row: int) -> Arguments:
@@ -117,10 +114,12 @@ def _seconds(function: Function, group: Batch) -> float:
 def _price_all(
     function: Function, work: list[tuple[Batch, float]], count: int, findings: Findings
 ) -> Result:
-    values = _empty(function, count)
-    if sum(len(group.rows) for group, _ in work) < count:
+    values, shares = _empty(function, count), []
+    for group, seconds in work:
+        shares += _shares(function, group, seconds)
+        count -= len(group.rows)
+    if count:  # some are in no group
         values.fill(np.nan)
-    shares = [share for group, seconds in work for share in _shares(function, group, seconds)]
     for found in run_parallel(lambda at: _price(function, shares[at], values), len(shares)):
         findings.faults.extend(found.faults)
         findings.doubts.extend(found.doubts)
@@ -140,8 +139,10 @@ def _tabulate(function: Function, contract: Batch, findings: Findings) -> Result
     return Result(table[None], *findings)
 
 
-def _shares(function: Function, group: Batch, seconds: float) -> Iterator[Batch]:
+def _shares(function: Function, group: Batch, seconds: float) -> list[Batch]:
     count = len(group.rows)
+    if seconds < _FORMULA_SHARE and count <= _LONGEST_SHARE:
+        return [group]
     each = seconds / count + 1e-12
     least = _FORMULA_SHARE if each < _SLOW_CONTRACT or function.slow else _SOLVER_SHARE
     wanted = min(
@@ -151,13 +152,11 @@ def _shares(function: Function, group: Batch, seconds: float) -> Iterator[Batch]
     longest = _LONGEST_UNCHECKED if function.unchecked else _LONGEST_SHARE
     shares = math.ceil(count / int(min(max(wanted / each, together, 1), longest)))
     if shares == 1:
-        yield group
-        return
+        return [group]
     length = math.ceil(count / (shares + shares % 2))  # equal shares, and as many for two threads
     length += -length % 8 if length > 8 else 0  # whole vectors
     group = group._replace(repeats=group.repeated(length))
-    for start in range(0, count, length):
-        yield group.part(slice(start, start + length))
+    return [group.part(slice(start, start + length)) for start in range(0, count, length)]
 
 
 def _price(function: Function, share: Batch, values: Column) -> Findings:

@@ -117,6 +117,8 @@ def _take_arguments(call: Call) -> None:
 
 def _array(value: Any) -> NDArray[Any]:
     """An array, without NumPy's habit of turning True into 1, or 1 beside text into text."""
+    if type(value) is np.ndarray and value.dtype.kind == "f":
+        return value
     if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "fiu":
         return np.ma.filled(value.astype(float), np.nan)
     if hasattr(value, "__array__"):

@@ -47,12 +47,8 @@ class Kind:
         """Whether a parsed value is beyond suspicion."""
         return True
 
-    @functools.cached_property
-    def taken_as_is(self) -> tuple[float, float]:
+    def plain_range(self) -> tuple[float, float]:
         """The interval in which PLAIN_NUMBERS need no reading and no check; empty for most."""
-        if isinstance(self, Number) and self.per_contract:
-            low, high = self.usual_range
-            return max(low, -1e9), min(high, 1e300)  # COM's error values are integers below that
         return math.inf, -math.inf
 
 
@@ -88,6 +84,10 @@ class Number(Kind):
     def usual_range(self) -> tuple[float, float]:
         low, high = self.usual or (self.low, self.high)
         return max(low, self.low), min(high, self.high)
+
+    def plain_range(self) -> tuple[float, float]:
+        low, high = self.usual_range if self.per_contract else super().plain_range()
+        return max(low, -1e9), min(high, 1e300)  # COM sends an error value as an integer below that
 
     def is_usual(self, value: Any) -> bool:
         if self.usual is None or value is None:

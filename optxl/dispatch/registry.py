@@ -40,7 +40,7 @@ class Parameter:
     kind: Kind
     default: Any = REQUIRED
 
-    @functools.cached_property
+    @property
     def optional(self) -> bool:
         return self.default is not REQUIRED
 
@@ -88,6 +88,15 @@ class Function:
         return tuple(p.name for p in self.parameters)
 
     @functools.cached_property
+    def per_contract(self) -> frozenset[str]:
+        return frozenset(p.name for p in self.parameters if p.kind.per_contract)
+
+    @functools.cached_property
+    def plain_ranges(self) -> tuple[tuple[Parameter, str, float, float], ...]:
+        """Each parameter, its name and the ends of its `plain_range`, for loops in every call."""
+        return tuple((p, p.name, *p.kind.plain_range()) for p in self.parameters)
+
+    @functools.cached_property
     def required(self) -> int:
         """How many arguments a call from Python must give."""
         return sum(not p.optional for p in self.parameters)
@@ -104,7 +113,7 @@ class Function:
     @functools.cached_property
     def broadcasts(self) -> bool:
         """False if it takes one contract a call."""
-        return self.variadic or any(p.kind.per_contract for p in self.parameters)
+        return self.variadic or bool(self.per_contract)
 
     @functools.cached_property
     def slow(self) -> bool:

@@ -49,12 +49,8 @@ class Shortcut:
         self._blanks: list[Any] = [None] * len(parameters)
         self._columns = [at for at, p in enumerate(parameters) if p.kind.per_contract]
         self._steps = [
-            (
-                p,
-                _if_usual(p.kind, read_list if p.kind.whole_range else read_one),
-                *p.kind.taken_as_is,
-            )
-            for p in parameters
+            (p, _if_usual(p.kind, read_list if p.kind.whole_range else read_one), low, high)
+            for p, _, low, high in function.plain_ranges
         ]
 
     def __call__(self, given: Sequence[Any]) -> Any:
