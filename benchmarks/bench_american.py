@@ -77,7 +77,12 @@ def with_dividends(columns):
     # QuantLib refuses a dividend after expiry, so each contract gets an engine of its own.
     schedules = [[list_[DIVIDENDS[0] <= row[3]] for list_ in DIVIDENDS] for row in rows]
     pairs = list(zip(rows, schedules, strict=True))
-    exact = np.array([quantlib.spot_dividend_price(row, *paid) for row, paid in pairs])
+    # With 1,460 steps and 1,600 nodes, the reference itself is out by 5e-5.
+    grids = [(8 * max(round(365 * row[3]), 100), 3200) for row in rows]
+    exact = [
+        quantlib.spot_dividend_price(row, *paid, *grid)
+        for (row, paid), grid in zip(pairs, grids, strict=True)
+    ]
     options = [
         quantlib.option(quantlib.finite_differences(*paid, 200, 400), *row) for row, paid in pairs
     ]

@@ -51,10 +51,10 @@ def finite_differences(times, amounts, steps, nodes):
     return lambda process: ql.FdBlackScholesVanillaEngine(process, dividends, steps, nodes)
 
 
-def spot_dividend_price(contract, times, amounts):
+def spot_dividend_price(contract, times, amounts, steps=1460, nodes=1600):
     """Fine grids, extrapolated: the error is of first order in time and of second in the spot."""
     fine, fewer_steps, fewer_nodes = (
         option(finite_differences(times, amounts, *grid), *contract).NPV()
-        for grid in ((1460, 1600), (730, 1600), (1460, 800))
+        for grid in ((steps, nodes), (steps // 2, nodes), (steps, nodes // 2))
     )
     return fine + (fine - fewer_steps) + (fine - fewer_nodes) / 3
