@@ -1,9 +1,13 @@
-"""N and M of whole arrays, for formulas whose time goes into these and not into arithmetic."""
+"""Types of array, and N and M of whole arrays, for formulas whose time goes into those two."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optxl.numerics import bivariate, normal, wedges
 from optxl.numerics.jit import In, helper
+
+Values = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 # M_into(a, b, rho, out) is a vectorised loop for compiled code to call.
 M_into = helper(bivariate.probabilities.function)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from optxl.analytics.portfolio.checks import HIGH_VOLATILITY, MOST_COINS, NO_VOLATILITY
-from optxl.analytics.portfolio.lines import FUTURE_LINE, STOCK_LINE, Lines, Mask, name_key
+from optxl.analytics.portfolio.lines import FUTURE_LINE, STOCK_LINE, Lines, name_key
 from optxl.analytics.portfolio.spots import by_market, parity_pairs
 from optxl.dispatch.cells import Cell
 from optxl.dispatch.errors import Unreadable, show
 from optxl.dispatch.kinds import Column
+from optxl.numerics.arrays import Mask
 from optxl.pricers.arguments import VOLATILITY
 from optxl.quotes.contracts import Contracts
 from optxl.quotes.layout.entries import Entries

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optxl.analytics.portfolio.lines import FUTURE_LINE, LINE_KINDS, PUT_LINE, Mask
+from optxl.analytics.portfolio.lines import FUTURE_LINE, LINE_KINDS, PUT_LINE
 from optxl.dispatch.cells import Cell
 from optxl.dispatch.errors import Unreadable
 from optxl.dispatch.kinds import Column
+from optxl.numerics.arrays import Mask
 from optxl.quotes.layout.entries import Entries
 from optxl.quotes.layout.headings import HOLDING_FIELDS, NAME_FIELDS, QUOTE_FIELDS
 from optxl.quotes.layout.titles import is_ticker

@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from optxl.analytics.portfolio.lines import FUTURE_LINE, STOCK_LINE, Lines, Mask, name_key
+from optxl.analytics.portfolio.lines import FUTURE_LINE, STOCK_LINE, Lines, name_key
 from optxl.dispatch.cells import iso_date
 from optxl.dispatch.errors import Unreadable, show
 from optxl.dispatch.kinds import Column
+from optxl.numerics.arrays import Mask
 from optxl.pricers.arguments import RATE
 from optxl.quotes.amounts import fractions
 from optxl.quotes.contracts import Contracts

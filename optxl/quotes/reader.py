@@ -14,11 +14,11 @@ from optxl.analytics.portfolio.lines import (
     CashDividend,
     LinePlaces,
     Lines,
-    Mask,
 )
 from optxl.dispatch.cells import Cell
 from optxl.dispatch.errors import show
 from optxl.dispatch.kinds import Column
+from optxl.numerics.arrays import Mask
 from optxl.quotes import amounts
 from optxl.quotes.contracts import Contracts, identify
 from optxl.quotes.errors import ReadError

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from optxl.analytics.portfolio.lines import CALENDAR_DAYS, FUTURE_LINE, STOCK_LINE, Lines, Mask
+from optxl.analytics.portfolio.lines import CALENDAR_DAYS, FUTURE_LINE, STOCK_LINE, Lines
 from optxl.dispatch.cells import iso_date
 from optxl.dispatch.kinds import Column, Number
+from optxl.numerics.arrays import Mask
 from optxl.pricers.arguments import PRICE, RATE, VOLATILITY, YEARS, YIELD
 
 LINE_DOMAINS = {

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from optxl.dispatch.cells import iso_date, tidy
 from optxl.dispatch.errors import show
 from optxl.dispatch.kinds import Column
+from optxl.numerics.arrays import Mask
 
 LINE_KINDS = ("call", "put", "stock", "future")
 CALL_LINE, PUT_LINE, STOCK_LINE, FUTURE_LINE = range(len(LINE_KINDS))
 CALENDAR_DAYS = 365
 
-Mask = NDArray[np.bool_]
 LinePlaces = NDArray[np.intp]
 
 

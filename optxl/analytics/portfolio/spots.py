@@ -13,10 +13,10 @@ from optxl.analytics.portfolio.lines import (
     STOCK_LINE,
     LinePlaces,
     Lines,
-    Mask,
 )
 from optxl.dispatch.cells import iso_date
 from optxl.dispatch.kinds import Column
+from optxl.numerics.arrays import Mask
 from optxl.pricers.arguments import PRICE, VOLATILITY
 
 NO_SPOT = "no other line gives one, and no call and put share a strike"

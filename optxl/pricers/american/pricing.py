@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optxl.numerics.arrays import Values
 from optxl.pricers.american.boundary import prices as boundary
 from optxl.pricers.american.boundary.schemes import Scheme, rules
 from optxl.pricers.american.grid import prices as grid
 from optxl.pricers.american.slopes import PRICE_ONLY, WITH_GREEKS
-from optxl.pricers.common.dividends import NO_DIVIDENDS, Dividends, Values
+from optxl.pricers.common.dividends import NO_DIVIDENDS, Dividends
 from optxl.pricers.common.domain import LEAST_PRICE
 from optxl.pricers.common.exercise import exercises
 from optxl.pricers.european import black_scholes

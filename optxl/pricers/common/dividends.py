@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optxl.numerics.arrays import Values
 from optxl.numerics.elementary import exp_moderate
 from optxl.numerics.jit import In, Ints, Out, inline, kernel
 from optxl.pricers.common.dates import ROUNDING, has_passed, latest_at
 
-Values = NDArray[np.float64]
 _latest_at = inline(latest_at)
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optxl.dispatch.errors import Arguments
 from optxl.dispatch.kinds import Column, Number, Whole
@@ -13,7 +12,6 @@ from optxl.dispatch.pricer import Bumps
 from optxl.dispatch.roles import Role, Terms
 from optxl.pricers.common.domain import MOST_PRICE
 
-Mask = NDArray[np.bool_]
 MOST_DATES = 100_000
 ZERO: Any = 0.0  # a default, which a declaration receives as a column
 

@@ -5,11 +5,12 @@ import numpy as np
 from optxl.dispatch.kinds import Column
 from optxl.dispatch.pricer import Bump, Bumps
 from optxl.dispatch.roles import Role, Terms
+from optxl.numerics.arrays import Mask
 from optxl.pricers.common import domain
 from optxl.pricers.reset.methods import checked_prices, readings
 from optxl.pricers.reset.report.pricing import NO_LATTICE
 from optxl.pricers.reset.terms import ladder_of, watched_date, watched_times
-from optxl.pricers.trees.nodes import Mask, held_greeks, or_payoffs, vega_on_the_same_nodes
+from optxl.pricers.trees.nodes import held_greeks, or_payoffs, vega_on_the_same_nodes
 
 _TURN_SHARE = 0.05  # of the distance over which delta can turn
 # Of the spot and of T. A smaller bump would show the price's rounding.

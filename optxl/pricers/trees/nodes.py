@@ -3,14 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optxl.dispatch.kinds import Column
 from optxl.dispatch.registry import run
 from optxl.dispatch.roles import Role, Terms
+from optxl.numerics.arrays import Mask
 from optxl.numerics.solvers.interpolation import row_derivatives
-
-Mask = NDArray[np.bool_]
 
 
 def derivatives(points: list[Column], values: list[Column]) -> Column:

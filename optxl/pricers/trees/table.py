@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-Values = NDArray[np.float64]
+from optxl.numerics.arrays import Values
+
 VIEWS = ("value", "spot", "exercise", "delta")
 _TIE = 1e-13  # of the spot and the strike; exercise must beat holding by more than rounding
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from optxl.analytics.portfolio.lines import Mask
 from optxl.dispatch.cells import Cell, is_blank
 from optxl.dispatch.errors import Unreadable, show
 from optxl.dispatch.kinds import Column
+from optxl.numerics.arrays import Mask
 from optxl.quotes.errors import ReadError, cell_name
 from optxl.quotes.layout.headings import FRACTION_FIELDS, HOLDING_FIELDS, QUOTE_FIELDS, Fields, Row
 from optxl.quotes.layout.tables import Listing

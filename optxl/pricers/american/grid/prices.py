@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from optxl.numerics.arrays import Values
 from optxl.numerics.elementary import log_ratio, smaller
 from optxl.numerics.jit import In, Out2, inline, kernel
 from optxl.pricers.american.grid.greeks import (
@@ -26,7 +27,7 @@ from optxl.pricers.american.slopes import (
     write_exercised,
     write_greeks,
 )
-from optxl.pricers.common.dividends import Dividends, Values
+from optxl.pricers.common.dividends import Dividends
 from optxl.pricers.common.exercise import boundary_count, exchange, exercise_rates
 
 _MOST_STRIKES = 32  # at a time, so that their values stay in the processor's cache

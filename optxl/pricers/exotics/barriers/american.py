@@ -3,11 +3,12 @@
 import numpy as np
 
 from optxl.dispatch.kinds import Column
+from optxl.numerics.arrays import Mask
 from optxl.pricers.american.pricing import american_prices
 from optxl.pricers.common.exercise import exercises
 from optxl.pricers.exotics.barriers import european, grid
 from optxl.pricers.exotics.barriers.european import Trigger
-from optxl.pricers.exotics.paths import Mask, Plain, log_quotient
+from optxl.pricers.exotics.paths import Plain, log_quotient
 
 _REACH = 5.5  # widths of mesh beyond the paths' mean
 _DENSITY, _STEPS = 48.0, 40  # of the coarser of two grids; the finer has twice as many of each

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optxl.dispatch.kinds import Sign
-from optxl.pricers.common.dividends import Values
+from optxl.numerics.arrays import Values
 from optxl.pricers.common.exercise import exercises
 from optxl.pricers.reset.report.outline import lay_out
 from optxl.pricers.reset.terms import kernel_terms
