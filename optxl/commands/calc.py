@@ -39,7 +39,7 @@ def add(commands: Commands) -> None:
 
 
 def _calc(options: argparse.Namespace) -> int:
-    workbook = Workbook.open(_find_workbook(options.workbook))
+    workbook = Workbook.open(find_workbook(options.workbook))
     if options.macro:
         workbook.assume_layout(options.macro)
     for assignment in options.set:
@@ -65,7 +65,7 @@ def _calc(options: argparse.Namespace) -> int:
     return 0
 
 
-def _find_workbook(name: str) -> Path:
+def find_workbook(name: str) -> Path:
     known = {workbook.casefold(): workbook for workbook in workbooks()}.get(
         name.casefold().removesuffix(".xlsx")
     )

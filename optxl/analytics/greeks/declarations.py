@@ -17,6 +17,7 @@ _NOT_FINITE = (
     Topic.ANALYTICS,
     ('=INDEX(FDGreeks("GBSOption","C",100,100,1,0.3,0.08,0.02),1,2)', 0.6242),
     columns=GREEKS,
+    portable=True,
 )
 def FDGreeks(
     Pricer: Annotated[Function, PricerName('Name of a pricer, such as "GBSOption"')],

@@ -53,6 +53,7 @@ def _too_high_rule(one: Arguments) -> str:
     ('=GBSImpliedVol("C",14.4257,100,100,1,0.08,0.02)', 0.3),
     cost=1.5e-7,
     unsolved=Unsolved("Price", _european_rule),
+    portable=True,
 )
 def GBSImpliedVol(
     OpClass: OptionClass,

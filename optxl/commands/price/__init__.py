@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optxl.commands import Commands
-from optxl.hosts.headless.files import WorkbookError
+from optxl.hosts.headless.files import WorkbookError, save
 from optxl.hosts.headless.printing import shown
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ def _price(options: argparse.Namespace) -> int:
     workbook, cautions = output.as_workbook(reading) if options.out else (b"", [])
     report = Report(reading, Valuation(reading.lines))
     if options.out and reading.lines.usable().any():
-        output.save(options.out, workbook)
+        save(options.out, workbook)
         for message in [*cautions, f"wrote {options.out}"]:
             print(f"optxl: {shown(message)}", file=sys.stderr)
     print("\n".join(output.as_json(report) if options.json else output.as_text(report)))

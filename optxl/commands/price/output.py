@@ -2,10 +2,7 @@
 
 import json
 import math
-import os
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from rich.cells import cell_len
@@ -95,14 +92,3 @@ def as_workbook(reading: FileLines) -> tuple[bytes, list[str]]:
     draft.press()
     values = {name: sheet.filled() for name, sheet in draft.sheets.items()}
     return write_workbook(title, pages, values), cautions
-
-
-def save(path: Path, data: bytes) -> None:
-    """An old file is replaced only once the new one is whole."""
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, path.name)
-            draft.write_bytes(data)
-            os.replace(draft, path)
-    except OSError as error:
-        raise WorkbookError(f"{path} cannot be written: {error.strerror}") from None

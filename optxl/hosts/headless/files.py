@@ -1,7 +1,9 @@
-"""Read an .xlsx file, whichever program saved it. The file is never written."""
+"""Read an .xlsx file, whichever program saved it, and save a new one."""
 
 import datetime
 import io
+import os
+import tempfile
 import warnings
 import zipfile
 from dataclasses import dataclass, field
@@ -53,8 +55,19 @@ def read_file(path: Path) -> bytes:
     return data
 
 
-def read_workbook(data: bytes, label: str) -> tuple[dict[str, Content], dict[str, str]]:
-    """The sheets, and the workbook-scoped names."""
+def save(path: Path, data: bytes) -> None:
+    """An old file is replaced only once the new one is whole."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder, path.name)
+            draft.write_bytes(data)
+            os.replace(draft, path)
+    except OSError as error:
+        raise WorkbookError(f"{path} cannot be written: {error.strerror}") from None
+
+
+def check_container(data: bytes, label: str) -> None:
+    """Refuse the other formats of spreadsheet, and a file that would unpack to too much."""
     if data.startswith(_OLE):
         if "EncryptedPackage".encode("utf-16-le") in data or not label.lower().endswith(".xls"):
             raise WorkbookError(
@@ -63,7 +76,28 @@ def read_workbook(data: bytes, label: str) -> tuple[dict[str, Content], dict[str
         raise WorkbookError(f"{label} is in the old .xls format: save it as .xlsx")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as package:
-            _check_size(sum(part.file_size for part in package.infolist()), label)
+            sizes = {part.filename: part.file_size for part in package.infolist()}
+    except Exception as error:
+        raise corrupt(label, error) from None
+    if "content.xml" in sizes:
+        raise WorkbookError(
+            f"{label} is in Calc's own .ods format: in Calc, choose File > Save a Copy, and save "
+            "it as .xlsx"
+        )
+    if "xl/workbook.bin" in sizes:
+        raise WorkbookError(f"{label} is in Excel's binary .xlsb format: save it as .xlsx")
+    _check_size(sum(sizes.values()), label)
+
+
+def corrupt(label: str, cause: object) -> WorkbookError:
+    detail = " ".join(str(cause).split())[:80]
+    return WorkbookError(f"{label} is corrupt, or not an .xlsx workbook ({detail})")
+
+
+def read_workbook(data: bytes, label: str) -> tuple[dict[str, Content], dict[str, str]]:
+    """The sheets, and the workbook-scoped names."""
+    check_container(data, label)
+    try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about features that a save would drop
             workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
@@ -72,8 +106,7 @@ def read_workbook(data: bytes, label: str) -> tuple[dict[str, Content], dict[str
     except WorkbookError:
         raise
     except Exception as error:  # zip, XML and openpyxl each have their own ways to fail
-        detail = " ".join(str(error).split())[:80]
-        raise WorkbookError(f"{label} is corrupt, or not an .xlsx workbook ({detail})") from None
+        raise corrupt(label, error) from None
     if not sheets:
         raise WorkbookError(f"{label} is corrupt: it has no worksheet")
     return sheets, _names(workbook)

@@ -115,10 +115,14 @@ class HeadlessSheet:
     def filled(self) -> dict[Place, Cell]:
         cells = dict(self.content.values)
         for place in self.content.formulas:
-            area = self._engine.spill(self._title, *place)
+            area = self.spill(place)
             values = [value for row in self.read(area) for value in row]
             cells.update(zip(area.cells(), values, strict=True))
         return {place: cells[place] for place in sorted(cells) if cells[place] not in (None, "")}
+
+    def spill(self, place: Place) -> Area:
+        """The cells that a formula fills."""
+        return self._engine.spill(self._title, *place)
 
     def visible(self) -> dict[Place, Cell]:
         """The filled cells, without the hidden record of the inputs."""
@@ -136,7 +140,7 @@ class HeadlessSheet:
         """Every read does that."""
 
     def used_rows(self) -> int:
-        spills = (self._engine.spill(self._title, *place) for place in self.content.formulas)
+        spills = map(self.spill, self.content.formulas)
         ends = [area.row + area.height for area in spills]
         return max(ends + [row + 1 for row, _ in self.content.values], default=0)
 
