@@ -11,6 +11,13 @@ def test_eval(run):
     assert run("eval", '=IFERROR(NorCdf("x"),"caught")') == (0, "caught\n", "")
 
 
+def test_a_skipped_argument_is_blank_in_our_functions_only(run):
+    asian = "=AsianOption('C',100,100,1,0.3,0.06,0.02,4"
+    assert run("eval", asian + ", ,)") == run("eval", asian + ")") != run("eval", asian + ",0)")
+    assert "T = (blank)" in run("eval", "=GBSOption('C',100,100,,0.3,0.08,0)")[2]
+    assert run("eval", "=NorCdf(IF(FALSE,1,),)") == (0, "0.5\n", "")
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -80,13 +80,19 @@ class Engine:
 
 
 def plain_formula(formula: str, names: Resolver, depth: int = 0) -> str:
-    """A formula without what the engine cannot resolve: add-in prefixes and defined names."""
+    """A formula without what the engine cannot resolve: add-in prefixes and defined names.
+
+    The engine would pass a skipped argument as 0, so in a call of ours it becomes empty text.
+    """
     try:
         tokens = [(t.value, str(t.token_type)) for t in formualizer.tokenize(formula) if t]
     except formualizer.TokenizerError:
         return formula
-    parts = []
+    parts: list[str] = []
+    openings, last = [""], ""  # the brackets that are open, and the token before this one
     for text, kind in tokens:
+        if text in (",", ")") and last == "," and openings[-1][:-1] in functions():
+            parts.append('""')
         if text == "_xlfn.SINGLE(":  # Excel's @, which it puts before calls that might spill
             text = "("
         elif kind == "Func" and text.endswith("("):
@@ -95,6 +101,9 @@ def plain_formula(formula: str, names: Resolver, depth: int = 0) -> str:
         elif kind == "Operand" and depth < _DEEPEST_NAME and (meaning := names(text)):
             text = f"({plain_formula('=' + meaning, names, depth + 1)[1:]})"
         parts.append(text)
+        last = text.strip() or last
+        if kind in ("Func", "Paren", "Array"):
+            openings = [*openings, text] if text.endswith(("(", "{")) else openings[:-1] or [""]
         if len(text) > _LONGEST_FORMULA:
             return "=#NAME?"
     return "=" + "".join(parts)
