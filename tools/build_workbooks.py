@@ -1,12 +1,13 @@
 """Write the workbooks from their layouts, with true cached values.
 
-python tools/build_workbooks.py [Book1 ...]
+python tools/build_workbooks.py [Book1 portable/Book1 ...]
 """
 
 import sys
 
 from optxl.hosts.headless.files import read_workbook
 from optxl.hosts.headless.workbook import Workbook
+from optxl.hosts.portable.examples import DESIGNS, finished
 from optxl.sheets.authoring.writer import write_workbook
 from optxl.sheets.catalog import shipped, workbooks
 from optxl.sheets.runtime import macros
@@ -25,6 +26,8 @@ def build(workbook):
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or workbooks():
-        shipped(name).write_bytes(build(workbooks()[name]))
+    portable = {f"portable/{name}": design for name, design in DESIGNS.items()}
+    for name in sys.argv[1:] or workbooks() | portable:
+        content = finished(build(portable[name])) if name in portable else build(workbooks()[name])
+        shipped(name).write_bytes(content)
         print(shipped(name))

@@ -9,6 +9,7 @@ from pathlib import Path
 from optxl.dispatch.errors import show
 from optxl.dispatch.kinds import Keyword, Numbers
 from optxl.dispatch.registry import functions
+from optxl.hosts.portable.lambdas import limit
 
 PAGE = Path(__file__).parents[1] / "docs" / "functions.md"
 OPENING = """\
@@ -19,7 +20,8 @@ OPENING = """\
 Times are in years. Rates, yields and volatilities are annual decimals, continuously compounded.
 Greeks are plain derivatives: vega per 1.00 of volatility, theta per year. `[x]` is optional.
 [Cells, ranges and errors](cells.md) has the rules that all functions share. Every example here is
-run by the tests.
+run by the tests. A function marked portable also works
+[with no add-in](portable.md), in a workbook written by `optxl export`.
 """
 
 
@@ -42,6 +44,8 @@ def meaning(parameter):
 def section(function):
     formula, result = function.example
     yield f"### {function.name}\n\n`{signature(function)}`\n\n{function.description}\n"
+    if function.portable:
+        yield " ".join(["**[Portable](portable.md).**", limit(function)]).strip() + "\n"
     yield "| Argument | Meaning |\n|---|---|"
     yield from (f"| `{p.name}` | {meaning(p)} |" for p in function.parameters)
     yield f"\n`{formula}` gives {result if isinstance(result, str) else f'{result:.4f}'}.\n"

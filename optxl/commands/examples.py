@@ -14,11 +14,17 @@ def add(commands: Commands) -> None:
     examples = commands.add_parser("workbooks", help="write the example workbooks")
     examples.add_argument("folder", metavar="DIR", type=Path)
     examples.add_argument("--force", action="store_true", help="overwrite existing files")
+    examples.add_argument(
+        "--portable", action="store_true", help="write the ones that need no add-in instead"
+    )
     examples.set_defaults(run=_workbooks)
 
 
 def _workbooks(options: argparse.Namespace) -> int:
-    targets = {name: options.folder / f"{name}.xlsx" for name in workbooks()}
+    sources = [shipped(name) for name in workbooks()]
+    if options.portable:
+        sources = sorted(shipped("portable/Starter").parent.glob("[!~.]*.xlsx"))  # no lock files
+    targets = {source: options.folder / source.name for source in sources}
     existing = [target.name for target in targets.values() if target.exists()]
     if existing and not options.force:
         raise WorkbookError(
@@ -26,8 +32,8 @@ def _workbooks(options: argparse.Namespace) -> int:
             "pass --force to overwrite"
         )
     options.folder.mkdir(parents=True, exist_ok=True)
-    for name, target in targets.items():
+    for source, target in targets.items():
         with contextlib.suppress(shutil.SameFileError):
-            shutil.copyfile(shipped(name), target)
+            shutil.copyfile(source, target)
         print(target)
     return 0

@@ -1,8 +1,15 @@
 """Two engines that calculate LAMBDA names, and know nothing of optxl."""
 
+import functools
+from unittest import mock
+
 import ironcalc
+import pyopenvba
 import xlsxwriter
+from openxml_audit import FileFormat, OpenXmlValidator
 from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.apps.excel._engine_book import EngineBook
+from pyopenvba.formula._calc import special
 from rigs.excel.values import ERROR_BASE, to_python
 
 from optxl.dispatch.cells import ERROR_NUMBERS, error_in
@@ -15,6 +22,16 @@ _ERRORS = {ERROR_BASE + number: text for text, number in ERROR_NUMBERS.items()}
 SKIPPED = ...  # an argument with nothing between its commas
 
 
+_gamma_upper, _read, _trees = functools.cache(special.gamma_upper), EngineBook.read, {}
+
+
+def _parsed(book, formula):
+    key = formula, *book.table_names()
+    if key not in _trees:
+        _trees[key] = _read(book, formula)
+    return _trees[key]
+
+
 def iron_calc(path):
     """Calculates a file, and returns a function that reads (sheet's place, row, column)."""
     model = ironcalc.load_from_xlsx(str(path), "en", "UTC", "en")
@@ -24,8 +41,13 @@ def iron_calc(path):
 
 def py_open_vba(path):
     model = ExcelApplication.open(path, with_vba=False)
-    model.workbook.calculator.rebuild()
-    model.workbook.calculator.calculate_all()
+    with (  # it would parse a name again at every call, and its tails are in slow decimals
+        mock.patch.object(EngineBook, "defined_name", functools.cache(EngineBook.defined_name)),
+        mock.patch.object(EngineBook, "read", _parsed),
+        mock.patch.object(special, "gamma_upper", _gamma_upper),
+    ):
+        model.workbook.calculator.rebuild()
+        model.workbook.calculator.calculate_all()
 
     def read(sheet, row, column):
         cell = model.sheet(sheet + 1).sheet.vba_get("Cells", [row + 1, column + 1])
@@ -36,6 +58,11 @@ def py_open_vba(path):
 
 
 ENGINES = [iron_calc, py_open_vba]
+
+
+def schema_faults(path):
+    errors = OpenXmlValidator(FileFormat.MICROSOFT_365).validate(path).errors
+    return [*pyopenvba.check_file(path).issues, *(f"{e.part_uri}: {e.description}" for e in errors)]
 
 
 def add_in(name, arguments):
@@ -61,6 +88,8 @@ def calculated(engine, calls, folder):
                 references.append("" if given is SKIPPED else f"In!{area.address()}")
                 column, height = column + area.width, max(height, area.height)
             areas.append(Area(top, 0, len(rows), len(rows[0])))
+            if name == "FDGreeks":  # only a pricer that is typed in can be exported
+                references[0] = f'"{arguments[0]}"'
             formula = f"={name}({','.join(references)})"
             results.write_dynamic_array_formula(*areas[-1].corners, formula, None, WRONG)
             top += height + 1

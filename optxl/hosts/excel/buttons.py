@@ -7,6 +7,8 @@ On Windows they are called in the server that calculates the formulas. On a Mac,
 import atexit
 import contextlib
 import sys
+import tempfile
+from pathlib import Path
 from typing import Any
 
 from optxl.dispatch import errors
@@ -31,6 +33,23 @@ def calculate(cell: Any) -> str:
         advice = "If the sheet is protected, unprotect it; if a cell is being edited, press Enter."
         return f"{NOT_CALCULATED}. {advice}\n\n{error}"[:_LONGEST_MESSAGE]
     return "" if STATUS in map(str.casefold, sheet.names()) else status.text[:_LONGEST_MESSAGE]
+
+
+@xw.func
+@xw.arg("cell", xw.Range)
+def export_copy(cell: Any, target: str, agreed: bool) -> str:
+    """Export the workbook that a cell is in, with any changes that are not yet saved."""
+    from optxl.hosts.excel.exporting import NOT_EXPORTED, export_open  # Calculate need not wait
+
+    try:
+        workbook = cell.sheet.book.api
+        original = Path(workbook.FullName)
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder, f"copy{original.suffix or '.xlsx'}")
+            workbook.SaveCopyAs(str(copy))
+            return export_open(copy, original, Path(target), agreed=agreed)[:_LONGEST_MESSAGE]
+    except Exception as error:  # nearly always Excel refusing to save
+        return f"{NOT_EXPORTED}: {error}."[:_LONGEST_MESSAGE]
 
 
 @xw.func

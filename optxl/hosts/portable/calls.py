@@ -1,4 +1,4 @@
-"""Find our functions in a stored formula, however its program wrote them, and point them at names."""
+"""Find our functions in a stored formula, however they are written, and point them at names."""
 
 import re
 from collections.abc import Callable
@@ -84,7 +84,7 @@ class Rewriter:
         """`rest` is the formula from the call's opening bracket."""
         name = function.name
         found.is_scalar &= not (function.columns or function.table)
-        if name not in lambdas.definitions():
+        if not function.portable:
             found.refused.append(name)
             return name
         if function.variadic and _argument(rest, 0).casefold() != f'"{lambdas.FD_PRICER}"'.lower():

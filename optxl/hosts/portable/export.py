@@ -34,18 +34,22 @@ class NotPortable(WorkbookError):
         self.places = places
 
 
-def export_file(source: Path, target: Path, *, freeze: bool, force: bool) -> list[str]:
-    """Write the copy whole, or not at all. Returns the notes."""
-    data, suffix = read_file(source), target.suffix.lower()
-    if target.exists() and target.samefile(source):
+def check_target(source: Path, target: Path) -> None:
+    if target.exists() and source.exists() and target.samefile(source):
         raise WorkbookError(f"{target} is the original, which is never changed: name a new file")
-    if suffix not in _CONTENT_TYPES:
+    if target.suffix.lower() not in _CONTENT_TYPES:
         raise WorkbookError(f"{target} must end in .xlsx, or in .xlsm to keep your own macros")
     if target.exists() and not target.is_file():
         raise WorkbookError(f"{target} is not a file")
+
+
+def export_file(source: Path, target: Path, *, freeze: bool, force: bool) -> list[str]:
+    """Write the copy whole, or not at all. Returns the notes."""
+    data = read_file(source)
+    check_target(source, target)
     if (target.exists() or target.is_symlink()) and not force:
         raise WorkbookError(f"{target} exists: nothing was written; pass --force to overwrite")
-    exported = export(data, str(source), freeze=freeze, suffix=suffix)
+    exported = export(data, str(source), freeze=freeze, suffix=target.suffix.lower())
     save(target, exported.data)
     return exported.notes
 
@@ -125,8 +129,8 @@ class _Export:
         self.notes.append("The workbook's macros are left out. To keep them, export to .xlsm.")
         if own:
             self.notes.append(
-                f"They defined {', '.join(sorted(own))}: formulas now call optxl's, whose arguments "
-                "may differ."
+                f"They defined {', '.join(sorted(own))}: formulas now call optxl's, whose "
+                "arguments may differ."
             )
         return set()
 

@@ -6,7 +6,6 @@ declaration: it broadcasts ranges, fills in defaults and checks each cell, as di
 """
 
 import functools
-import math
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -39,6 +38,10 @@ class Definition(NamedTuple):
     help: str
 
 
+def portable() -> list[Function]:
+    return [function for function in functions().values() if function.portable]
+
+
 @functools.cache
 def definitions() -> dict[str, Definition]:
     """Every name: the public ones first, and then those that they call."""
@@ -48,11 +51,7 @@ def definitions() -> dict[str, Definition]:
         for comment, name, formula in _DEFINITION.findall(path.read_text(encoding="utf-8"))
     }
     inner[f"{PREFIX}sign"] = _sign(), "1 for a call and -1 for a put."
-    public = {
-        name: (_public(function), summary(function))
-        for name, function in functions().items()
-        if f"{PREFIX}{name}.one" in inner
-    }
+    public = {function.name: (_public(function), summary(function)) for function in portable()}
     return {
         name: Definition(stored(formula), text[:_LONGEST_HELP])
         for name, (formula, text) in (public | inner).items()
@@ -63,7 +62,7 @@ def needed(names: Iterable[str]) -> dict[str, Definition]:
     """These names, and all that they call."""
     found = list(dict.fromkeys(names))
     for name in found:
-        called = re.findall(r"(optxl\.[\w.]+)\(", definitions()[name].formula)
+        called = re.findall(r"optxl\.[\w.]+", definitions()[name].formula)
         found += sorted(set(called) - set(found))
     return {name: definitions()[name] for name in found}
 
@@ -82,13 +81,17 @@ def stored(formula: str) -> str:
     return "".join(map(mark, _TOKEN.findall(formula)))
 
 
-def summary(function: Function) -> str:
-    """The function's first sentence, with what the LAMBDA cannot do."""
+def limit(function: Function) -> str:
+    """A sentence on what the LAMBDA cannot do, if there is anything."""
     if function.variadic:
-        return f'Price and Greeks by finite differences. Pricer must be "{FD_PRICER}".'
-    sentence = function.summary.split(". ")[0].rstrip(".") + "."
+        return f'As a LAMBDA it takes the pricer "{FD_PRICER}" only.'
     most = MOST_STEPS.get(function.name)
-    return f"{sentence} Up to {most:,} steps." if most else sentence
+    return f"As a LAMBDA it takes up to {most:,} steps." if most else ""
+
+
+def summary(function: Function) -> str:
+    sentence = function.summary.split(". ")[0].rstrip(".")
+    return f"{sentence}. {limit(function)}".strip()
 
 
 def parameters(function: Function) -> tuple[Parameter, ...]:
@@ -162,10 +165,7 @@ def _parsed(kind: Kind, cell: str, expiry: str) -> str:
         spellings = {word: word for word in kind.words} | dict(kind.synonyms or {})
         return _switch(cell, {spelling: f'"{word}"' for spelling, word in spellings.items()})
     assert isinstance(kind, Number)
-    low, high = (
-        f"{limit if math.isfinite(limit) else math.copysign(_LARGEST, limit):G}"
-        for limit in (kind.low, kind.high)
-    )
+    low, high = f"{max(kind.low, -_LARGEST):G}", f"{min(kind.high, _LARGEST):G}"
     if kind.ceilings:
         high = f"optxl.most_volatility({expiry}_read)"
     return f"optxl.{'whole' if isinstance(kind, Whole) else 'number'}({cell}, {low}, {high})"

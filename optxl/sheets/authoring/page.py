@@ -39,9 +39,11 @@ class Chart:
 
 
 class Page:
-    def __init__(self, name: str, widths: Sequence[float], *, zoom: int = 100) -> None:
+    def __init__(
+        self, name: str, widths: Sequence[float], *, zoom: int = 100, gridlines: bool = False
+    ) -> None:
         """`widths` are the columns' widths in characters, from A."""
-        self.name, self.widths, self.zoom = name, widths, zoom
+        self.name, self.widths, self.zoom, self.gridlines = name, widths, zoom, gridlines
         self.values: dict[tuple[int, int], Cell] = {}
         self.styles: dict[tuple[int, int], Style] = {}
         self.formulas: dict[Area, str] = {}  # an area of several cells is a spill

@@ -79,7 +79,7 @@ class _PageWriter:
 
     def _frame(self) -> None:
         page, sheet = self.page, self.sheet
-        sheet.hide_gridlines(2)
+        sheet.hide_gridlines(1 if page.gridlines else 2)
         sheet.set_zoom(page.zoom)
         sheet.set_default_row(styles.ROW_POINTS)
         sheet.set_landscape()

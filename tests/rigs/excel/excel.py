@@ -1,6 +1,7 @@
 """The add-in, loaded in the model of Excel. It imports nothing of optxl, as Excel would not."""
 
 import re
+import shutil
 import tempfile
 from pathlib import Path
 from unittest import mock
@@ -111,6 +112,8 @@ class Excel:
         method(Application, "LoadLibrary", lambda _, path: self.load_library(path))
         method(Application, "ActivatePython", self._activate)
         method(Application, "AppleScriptTask")
+        method(Application, "GetSaveAsFilename", lambda *_: self.chosen_file)
+        method(Workbook, "SaveCopyAs", lambda _, path: shutil.copyfile(self.opened, path) and None)
         method(Application, "CalculateFull", self._calculate_full)
         method(Application, "Run", self._run_by_name)
         # The released add-in asks this.
@@ -158,7 +161,12 @@ class Excel:
 
     def open(self, path, links=None):
         self._open(self.app.workbooks_, path)
-        self.links = self.links if links is None else links
+        self.links, self.opened = self.links if links is None else links, path
+
+    def will_answer(self, file, *buttons):
+        """What the user will choose in Save As, or False, and then click in each message box."""
+        self.chosen_file = file
+        self.model.answer_dialogs(*buttons)
 
     def refuse(self, method):
         self.refusing.add(method)

@@ -14,7 +14,7 @@ Public Sub OptxlCalculate()
         Exit Sub
     End If
 #If Mac Then
-    CalculateOnMac
+    RunScript "calculateSheet", ActiveWorkbook.FullName & vbLf & ActiveSheet.Name
 #Else
     CalculateOnWindows
     DescribeFunctions
@@ -50,6 +50,7 @@ Public Sub OptxlRibbon(control As IRibbonControl)
         Case "optxlCalculate": OptxlCalculate
         Case "optxlShowErrors": OptxlShowErrors
         Case "optxlRepairLinks": OptxlRepairLinks
+        Case "optxlExport": ExportWorkbook
         Case Else: OpenExample control.Tag
     End Select
 #If Mac Then
@@ -61,11 +62,9 @@ End Sub
 #If Mac Then
 ' Python runs in the background, since Excel answers no Apple event while a macro is running. So
 ' only Python knows when the work ends, and the status bar is left to it.
-Private Sub CalculateOnMac()
-    Dim request As String
-    request = GetConfig("INTERPRETER") & vbLf & ActiveWorkbook.FullName & vbLf & ActiveSheet.Name
+Private Sub RunScript(ByVal handlerName As String, ByVal request As String)
     On Error GoTo failed
-    AppleScriptTask "$apple_script", "calculateSheet", request
+    AppleScriptTask "$apple_script", handlerName, GetConfig("INTERPRETER") & vbLf & request
     Exit Sub
 failed:
     Tell "Python did not start. Run ""optxl doctor"" in a terminal." & vbLf & Err.Description
@@ -90,6 +89,30 @@ Private Sub CalculateOnWindows()
     Application.EnableCancelKey = xlInterrupt
     If answer <> "" Then Tell CStr(answer)
 End Sub
+
+' Python answers with a question if it would freeze a formula or replace a file.
+Private Sub ExportOnWindows()
+    Dim stem As String, chosen As Variant, answer As String
+    stem = ActiveWorkbook.Name
+    If InStrRev(stem, ".") > 0 Then stem = Left(stem, InStrRev(stem, ".") - 1)
+    chosen = Application.GetSaveAsFilename(stem & " portable.xlsx", "Excel Workbook (*.xlsx),*.xlsx")
+    If VarType(chosen) <> vbString Then Exit Sub
+    answer = AskToExport(CStr(chosen), False)
+    If Right(answer, 1) = "?" Then
+        If MsgBox(answer, vbQuestion + vbOKCancel, "optxl") <> vbOK Then Exit Sub
+        answer = AskToExport(CStr(chosen), True)
+    End If
+    Tell answer
+End Sub
+
+Private Function AskToExport(ByVal chosen As String, ByVal agreed As Boolean) As String
+    Dim answer As Variant
+    TakeFailure
+    If Not AskPython(BUTTONS_MODULE, "export_copy", Array(ActiveSheet.Range("A1"), chosen, agreed), answer) Then
+        answer = TakeFailure()
+    End If
+    AskToExport = CStr(answer)
+End Function
 
 ' Describes the functions to the wizard, at the first click. Virus scanners distrust an add-in that
 ' both declares a DLL and has a macro that starts by itself.
@@ -122,6 +145,22 @@ Private Sub Describe(ByRef described As Variant, ByVal rowAt As Long)
         Description:=described(rowAt, 2), Category:="optxl", ArgumentDescriptions:=helps
 End Sub
 #End If
+
+Private Sub ExportWorkbook()
+    If TypeName(ActiveSheet) <> "Worksheet" Then
+        Tell "Go to a sheet of the workbook first. In Protected View, click Enable Editing."
+        Exit Sub
+    End If
+#If Mac Then
+    If ActiveWorkbook.Path = "" Or Not ActiveWorkbook.Saved Then
+        Tell "Save the workbook first. The copy will be written beside it."
+    Else
+        RunScript "exportWorkbook", ActiveWorkbook.FullName
+    End If
+#Else
+    ExportOnWindows
+#End If
+End Sub
 
 ' Opens an unsaved copy, so the shipped file stays as it is.
 Private Sub OpenExample(ByVal bookFile As String)

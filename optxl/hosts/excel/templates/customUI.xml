@@ -8,6 +8,7 @@
           <menu id="optxlExamples" label="Examples" size="large" imageMso="FileOpen" supertip="Open a new copy of an example workbook.">
 $examples
           </menu>
+          <button id="optxlExport" label="Export" size="large" imageMso="FileSaveAs" onAction="OptxlRibbon" supertip="Save a copy of this workbook whose formulas need no add-in, for Excel 2024 or Microsoft 365 on any computer."/>
         </group>
         <group id="optxlHelp" label="Troubleshooting">
           <button id="optxlShowErrors" label="Show errors" size="large" imageMso="ErrorChecking" onAction="OptxlRibbon" supertip="The reasons behind the latest error values."/>

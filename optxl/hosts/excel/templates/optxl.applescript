@@ -4,7 +4,18 @@ on calculateSheet(theRequest)
 	set python to quoted form of (paragraph 1 of theRequest)
 	set bookPath to quoted form of (paragraph 2 of theRequest)
 	set sheetName to quoted form of (paragraph 3 of theRequest)
-	set showText to "osascript -e 'on run argv' -e 'display alert (item 1 of argv) message (item 2 of argv)' -e 'end run' optxl \"$text\""
-	do shell script "(text=$(" & python & " -I -X utf8 -m optxl.hosts.excel.buttons " & bookPath & " " & sheetName & " 2>&1) || " & showText & ") >/dev/null 2>&1 &"
+	do shell script "(text=$(" & python & " -I -X utf8 -m optxl.hosts.excel.buttons " & bookPath & " " & sheetName & " 2>&1) || " & showText() & ") >/dev/null 2>&1 &"
 	return ""
 end calculateSheet
+
+-- The request has two lines: the interpreter and the workbook's full path.
+on exportWorkbook(theRequest)
+	set python to quoted form of (paragraph 1 of theRequest)
+	set bookPath to quoted form of (paragraph 2 of theRequest)
+	do shell script "(text=$(" & python & " -I -X utf8 -m optxl.hosts.excel.exporting " & bookPath & " 2>&1); " & showText() & ") >/dev/null 2>&1 &"
+	return ""
+end exportWorkbook
+
+on showText()
+	return "osascript -e 'on run argv' -e 'display alert (item 1 of argv) message (item 2 of argv)' -e 'end run' optxl \"$text\""
+end showText
