@@ -1,6 +1,9 @@
 """Two engines that calculate LAMBDA names, and know nothing of optxl."""
 
 import functools
+import io
+import re
+import zipfile
 from unittest import mock
 
 import ironcalc
@@ -126,3 +129,26 @@ def agrees(found, expected):
 
 def cells_of(found, expected):
     return zip(*([cell for row in rows for cell in row] for rows in (found, expected)), strict=True)
+
+
+def parts(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as package:
+        return {name: package.read(name) for name in package.namelist()}
+
+
+def packed(contents):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as package:
+        for name, content in contents.items():
+            package.writestr(name, content)
+    return data.getvalue()
+
+
+def with_wrong_values(path, folder):
+    wrong = f"</f><v>{WRONG}".encode()
+    contents = parts(path.read_bytes()).items()
+    copy = folder / path.name
+    copy.write_bytes(
+        packed({n: re.sub(rb"</f><v>[-\d][^<]*", wrong, text) for n, text in contents})
+    )
+    return copy

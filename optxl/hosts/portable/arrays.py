@@ -12,7 +12,6 @@ from optxl.hosts.portable.worksheet import CellFormula, Worksheet
 from optxl.sheets.runtime.sheet import Area
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
-_RELATION = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/sheetMetadata"
 _CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheetMetadata+xml"
 _DYNAMIC = "XLDAPR"
 _METADATA = f"""<?xml version="1.0" encoding="UTF-8" standalone="yes"?>
@@ -59,7 +58,7 @@ def _dynamic_mark(package: Package, workbook: str) -> str | None:
     parts = list(package.related(workbook, "sheetMetadata").values())
     if not parts and _MAIN in package.xml(workbook).attrib.values():
         content = _METADATA.encode()
-        parts = [package.create(workbook, "metadata.xml", content, _CONTENT_TYPE, _RELATION)]
+        parts = [package.create(workbook, "metadata.xml", content, _CONTENT_TYPE, "sheetMetadata")]
     return _mark_in(package.xml(parts[0])) if parts else None
 
 

@@ -49,8 +49,9 @@ class Rewriter:
 
     def rewrite(self, formula: str, is_own: Callable[[str], bool]) -> Rewritten:
         """`is_own` says whether a bare name is a function of the user's."""
-        found = Rewritten(is_scalar=not re.search("[:{]", re.sub(_TEXT, "", formula)))
+        found = Rewritten()
         found.text = _TOKEN.sub(lambda token: self._token(token, found, is_own), formula)
+        found.is_scalar &= not re.search("[:{]", re.sub(_TEXT, "", found.text))
         return found
 
     def _token(self, token: re.Match[str], found: Rewritten, is_own: Callable[[str], bool]) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from openpyxl.writer.theme import theme_xml
+
 from optxl.dispatch.registry import functions
 from optxl.hosts.headless.files import WorkbookError, corrupt, read_file, read_workbook, save
 from optxl.hosts.headless.workbook import Workbook
@@ -17,6 +19,7 @@ from optxl.hosts.portable.package import Package, child, every, relation_id, sec
 from optxl.hosts.portable.sites import Site, cell_sites, listed, other_sites
 from optxl.hosts.portable.worksheet import Worksheet
 
+_THEME = "application/vnd.openxmlformats-officedocument.theme+xml"
 _CONTENT_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml",
     ".xlsm": "application/vnd.ms-excel.sheet.macroEnabled.main+xml",
@@ -112,6 +115,8 @@ class _Export:
         if called:  # the stored values may be errors, from a computer without the add-in
             earlier = ("sheets", "functionGroups", "externalReferences", "definedNames")
             section(self.workbook, "calcPr", earlier).set("fullCalcOnLoad", "1")
+        if not self.package.related(self.part, "theme"):  # Calc saves none, and validators want one
+            self.package.create(self.part, "theme/theme1.xml", theme_xml.encode(), _THEME, "theme")
         self._report(called, {name for site in live for name in site.found.unchecked})
         return Exported(self.package.to_bytes(), self.notes)
 

@@ -46,8 +46,6 @@ class Freezer:
                 cell.attrib.pop("cm", None)
                 if values is not None:
                     _store(cell, values[spot])
-                elif cell.get("t") == "str":
-                    _store(cell, _stored(cell))
                 self._mark(cell)
         _arrange(sheet, rows, cells)
         _explain(sheet, areas)
@@ -100,8 +98,8 @@ def _store(cell: Element, value: Cell) -> None:
     cell.attrib.pop("t", None)
     cell.attrib.pop("vm", None)
     if isinstance(value, str) and not error_in(value):
-        cell.set("t", "inlineStr")
-        add(add(cell, "is"), "t", **{"xml:space": "preserve"}).text = value
+        cell.set("t", "str")
+        add(cell, "v").text = value
     elif isinstance(value, str):
         cell.set("t", "e")  # the errors that came after #N/A are not stored as text
         add(cell, "v").text = value if ERROR_NUMBERS[value] <= ERROR_NUMBERS[NA] else VALUE

@@ -16,6 +16,7 @@ from xml.parsers import expat
 from optxl.hosts.headless.files import check_container, corrupt
 
 _TYPES = "[Content_Types].xml"
+_RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 
 
@@ -106,7 +107,8 @@ class Package:
         self.set_content_type(part, kind)
         taken = self.relations(source)
         key = next(key for n in range(len(taken) + 1) if (key := f"rId{n + 1}") not in taken)
-        add(self.xml(self._list(source)), "Relationship", Id=key, Type=relation, Target=name)
+        listing = self.xml(self._list(source))
+        add(listing, "Relationship", Id=key, Type=f"{_RELATIONS}/{relation}", Target=name)
         return part
 
     def set_content_type(self, part: str, kind: str) -> None:

@@ -14,12 +14,10 @@ from optxl.dispatch.registry import functions
 from optxl.hosts.portable import lambdas
 
 NAMES = [function.name for function in lambdas.portable()]
-USUAL = {
-    **{"OpClass": "P", "CallPutFlag": "P", "Pricer": "GBSOption", "cdf": "exact", "Price": 12.5},
-    **{"S": 95, "K": 100, "T": 0.8, "T2": 0.8, "t1": 0.5, "D": 4, "sig": 0.3, "r": 0.06, "y": 0.02},
-    **{"Steps": 4, "Style": "A", "ExerciseDates": 2, "Show": "value"},
-    **{"x": 0.35, "a": 0.5, "b": -0.25, "rho": 0.6},
-}
+USUAL = {"OpClass": "P", "CallPutFlag": "P", "Pricer": "GBSOption", "cdf": "exact", "Price": 12.5}
+USUAL |= {"S": 95, "K": 100, "T": 0.8, "sig": 0.3, "r": 0.06, "y": 0.02}
+USUAL |= {"T2": 0.8, "t1": 0.5, "D": 4, "x": 0.35, "a": 0.5, "b": -0.25, "rho": 0.6}
+USUAL |= {"Steps": 4, "Style": "A", "ExerciseDates": 2, "Show": "value"}
 CALL = {"OpClass": "Call", "CallPutFlag": "c"}
 # Each of these must give what the add-in does, error values too.
 MATCHED = [

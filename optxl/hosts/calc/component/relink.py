@@ -2,6 +2,7 @@
 
 Calc cannot resolve a stored `[1]!GBSDelta(`, and saves a typed one under its service's long name.
 A token for an external function that holds the plain name computes, and is saved as it stands.
+In an exported workbook our names are LAMBDAs, which Calc lacks, so those calls get that token too.
 """
 
 from __future__ import annotations
@@ -25,6 +26,7 @@ _ANY_NAME = "|".join(_OURS)
 # Before the name may come an add-in's file or link, Excel's marks for one, or our service.
 _PREFIX = rf"(?:\[\d+\]!|\S*optxl\.xlam'?!|'.*optxl\.xlam'!|_xludf\.|_xll\.|{re.escape(SERVICE)}\.)"
 _TOKEN = re.compile(rf"{_PREFIX}*({_ANY_NAME})", re.IGNORECASE)
+_EXPORTED = re.compile(rf"(?:optxl\.)?({_ANY_NAME})", re.IGNORECASE)
 STORED = re.compile(rf"\b(?:{_ANY_NAME})\(", re.IGNORECASE)
 TYPED = re.compile(rf"{re.escape(SERVICE)}\.", re.IGNORECASE)
 _TABLE_REFERENCE = re.compile(r"\w\[")
@@ -78,20 +80,34 @@ def _kind(text: str) -> str:
 
 @contextlib.contextmanager
 def _linking(document: Any) -> Iterator[_Linker]:
-    linker = _Linker()
+    linker = _Linker(document)
     WORKER.warm_up()  # it starts while we work
     with quietly(document):
         yield linker
 
 
+def _exported_names(document: Any) -> dict[int, str]:
+    """The function that each of our LAMBDA names stands for, by the index in its tokens."""
+    found = {}
+    for name in document.NamedRanges:
+        match = _EXPORTED.fullmatch(name.Name)
+        if match and f"optxl.{match[1]}.one(".lower() in name.Content.lower():
+            found[name.TokenIndex] = match[1]
+    return found
+
+
 class _Linker:
-    def __init__(self) -> None:
+    def __init__(self, document: Any) -> None:
         services = uno.getComponentContext().ServiceManager
         mapper = services.createInstance("com.sun.star.sheet.FormulaOpCodeMapper")
         special = mapper.getAvailableMappings(ODFF, FormulaMapGroup.SPECIAL)
         self._external = mapper.OpCodeExternal
         self._callable = {special[at].Token.OpCode for at in (Special.BAD, Special.MACRO)}
         self._callable.add(self._external)
+        self._defined, self._exported = (
+            special[Special.NAME].Token.OpCode,
+            _exported_names(document),
+        )
         self._open = mapper.getMappings(("(",), ODFF)[0].OpCode
         self._arrays: set[tuple[int, int, int]] = set()
 
@@ -159,12 +175,17 @@ class _Linker:
         """The tokens with our calls replaced, or none if they hold no call of ours."""
         linked, found = list(tokens), False
         for place, token in enumerate(tokens[:-1]):
-            if token.OpCode in self._callable and tokens[place + 1].OpCode == self._open:
-                match = _TOKEN.fullmatch(str(token.Data))
+            if tokens[place + 1].OpCode == self._open:
+                match = _TOKEN.fullmatch(self._callee(token))
                 if match:
                     linked[place] = FormulaToken(self._external, _OURS[match[1].lower()])
                     found = True
         return tuple(linked) if found else ()
+
+    def _callee(self, token: Any) -> str:
+        if token.OpCode == self._defined and token.Data.Sheet < 0:  # a name of the whole workbook
+            return self._exported.get(token.Data.Index, "")
+        return str(token.Data) if token.OpCode in self._callable else ""
 
 
 def _with_long_names(text: str) -> str:

@@ -10,7 +10,7 @@ _WRAPPED = styles.VALUE | {"align": "left", "text_wrap": True}
 
 def pages() -> list[Page]:
     blank = Page("Sheet1", [], gridlines=True)
-    page = Page("Functions", [45, 52, 50, 10])
+    page = Page("Functions", [42, 48, 57, 10])
     page.put("A1", "Functions that work in this workbook, with no add-in", styles.TITLE)
     page.text(
         "A2:D2",
