@@ -13,7 +13,7 @@ from optxl.dispatch.roles import Role, Terms
 from optxl.pricers.common.domain import MOST_PRICE
 
 MOST_DATES = 100_000
-ZERO: Any = 0.0  # a default, which a declaration receives as a column
+ZEROS: Any = 0.0  # a default, which a declaration receives as a column
 
 
 @dataclass(frozen=True, eq=False)

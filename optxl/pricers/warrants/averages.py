@@ -17,13 +17,13 @@ _LAST_MEAN_ERROR = 1e-5
 
 
 @kernel
-def closes(drift: float, width: float, walk: Out2) -> None:
-    """Turn the walks into the closes at z = 0, in place."""
+def closes(drift: float, width: float, walk: In2, out: Out2) -> None:
+    """The closes at z = 0."""
     days = len(walk) - 1
     for day in range(days + 1):
-        row, trend = walk[day], drift * day / days
+        row, found, trend = walk[day], out[day], drift * day / days
         for i in range(row.size):
-            row[i] = exp_moderate(trend + width * row[i])
+            found[i] = exp_moderate(trend + width * row[i])
 
 
 @helper
@@ -106,11 +106,29 @@ def touching_tilts(
 
 
 @kernel
-def sum_of_lookups(table: In, reach: float, z: In) -> float:
-    """The sum over z of a function that is tabulated evenly from -`reach` to `reach`."""
-    total, cells = 0.0, table.size - 1
+def touching_scales(
+    sign: float, closes: In2, past: In, length: int, trigger: float, out: Out
+) -> None:
+    """The factor on all of a path's closes at which its extreme average is the trigger.
+
+    Here `closes` starts with day 1. The factor is negative if past closes alone settle the matter.
+    """
+    total, none = np.zeros(out.size), np.zeros((1, out.size))
+    for i in range(out.size):
+        out[i] = -sign * np.inf
+    for day in range(len(closes)):
+        entering, wanted = closes[day], length * trigger - past[day + 1]
+        leaving = closes[day - length] if day >= length else none[0]
+        for i in range(out.size):
+            total[i] += entering[i] - leaving[i]
+            out[i] = sign * larger(sign * out[i], sign * wanted / larger(total[i], TINY))
+
+
+@kernel
+def add_lookups(table: In, reach: float, z: In, total: Out) -> None:
+    """Add the values at z of a function that is tabulated evenly from -`reach` to `reach`."""
+    cells = table.size - 1
     for i in range(z.size):
         place = (z[i] + reach) * (cells / (2.0 * reach))
         cell = min(max(int(place), 0), cells - 1)
-        total += table[cell] + (place - cell) * (table[cell + 1] - table[cell])
-    return total
+        total[i] += table[cell] + (place - cell) * (table[cell + 1] - table[cell])

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optxl.numerics.jit import In2, Ints, Out2, kernel
-from optxl.numerics.random import gaussian, moro
+from optxl.numerics.jit import In, In2, Ints, Out2, kernel
+from optxl.numerics.random import gaussian, moro, sobol
 from optxl.numerics.random.directions import SOBOL
 from optxl.numerics.single import Singles2
 
-BLOCK = 256  # paths at a time, which stay in the processor's cache
-MOST_BLOCKS = (1 << len(SOBOL[0])) // BLOCK
+PATHS = 256  # in a block, which stay in the processor's cache
+MOST_BLOCKS = (1 << len(SOBOL[0])) // PATHS
+LEANING = 12  # how many of the first deviates can be given a mean other than 0
 _SHIFTS_KEY = 1999
 
 
@@ -25,21 +26,8 @@ class Bridges(NamedTuple):
 
     walk: In2  # by day from 0, and path; it is 0 on the first and the last day
     z: In2  # rows of values of z for each path, one in each of as many equally likely strata
-
-
-@functools.cache
-def _directions() -> NDArray[np.uint32]:
-    numbers = np.array(SOBOL, np.uint32)
-    return numbers << np.arange(31, 31 - numbers.shape[1], -1, dtype=np.uint32)
-
-
-@functools.cache
-def _first_points() -> NDArray[np.uint32]:
-    """Sobol's point i is the exclusive or of the directions at the 1 bits of i."""
-    points = np.zeros((len(SOBOL), 1), np.uint32)
-    for bit in range(BLOCK.bit_length() - 1):
-        points = np.hstack([points, points ^ _directions()[:, bit, None]])
-    return points
+    deviates: Singles2  # that built the walk, the most important first
+    weights: In2 | float  # by stratum and path, which undo any lean
 
 
 @functools.cache
@@ -47,22 +35,30 @@ def _shift(copy: int) -> NDArray[np.uint32]:
     return np.random.SeedSequence((_SHIFTS_KEY, copy)).generate_state(len(SOBOL)).astype(np.uint32)
 
 
-def block(days: int, copy: int, number: int, strata: int) -> Bridges:
-    """Block `number` of one randomly shifted copy of the point set."""
-    start, count = number * BLOCK, days - 1 + bool(strata)
-    bits = [bit for bit in range(start.bit_length()) if start >> bit & 1]
-    offset = _shift(copy) ^ np.bitwise_xor.reduce(_directions()[:, bits], axis=1)
-    deviates = np.empty((count, BLOCK), np.float32)
-    fractions = _first_points()[:count] ^ offset[:count, None]
+def block(days: int, copy: int, number: int, strata: int, lean: In | None = None) -> Bridges:
+    """Block `number` of one randomly shifted copy of the point set.
+
+    `lean` holds the means of z and of the first deviates, to draw more of the paths that matter.
+    """
+    start, count = number * PATHS, days - 1 + bool(strata)
+    offset = _shift(copy) ^ sobol.point(start)
+    deviates = np.empty((count, PATHS), np.float32)
+    fractions = sobol.first_points(len(SOBOL), PATHS)[:count] ^ offset[:count, None]
     moro.deviates(fractions.ravel(), deviates[: len(fractions)].ravel())
     gaussian.fill(_SHIFTS_KEY + copy * 2**40, 0, start, deviates[len(fractions) :])
-    walk = np.empty((days + 1, BLOCK))
-    _halve(*_spans(days), deviates[bool(strata) :], walk)
-    z = np.empty((strata, BLOCK), np.float32)
+    z = np.empty((strata, PATHS), np.float32)
     if strata:
         lowest = np.arange(strata, dtype=np.uint32)[:, None] * np.uint32((2**32 - 1) // strata)
         moro.deviates((lowest + fractions[0] // strata).ravel(), z.ravel())
-    return Bridges(walk, z.astype(float))
+    walk, deviates = np.empty((days + 1, PATHS)), deviates[bool(strata) :]
+    weights: In2 | float = 1.0
+    if lean is not None:
+        ends, leaning = z if strata else 0.0, deviates[: len(lean) - 1]
+        weights = np.exp(-lean[0] * ends - lean[1:] @ leaning - lean @ lean / 2)
+        z += lean[0]
+        leaning += lean[1:, None]
+    _halve(*_spans(days), deviates, walk)
+    return Bridges(walk, z.astype(float), deviates, weights)
 
 
 @functools.lru_cache(maxsize=8)

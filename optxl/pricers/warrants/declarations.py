@@ -1,10 +1,11 @@
 """A warrant whose strike is reset by a moving average."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
-from optxl.dispatch.errors import VALUE, Arguments, require
+from optxl.dispatch.errors import VALUE, Arguments, doubt, require
 from optxl.dispatch.kinds import Column, Numbers, Single, Whole
 from optxl.dispatch.pricer import Pricer
 from optxl.dispatch.registry import Topic, declare
@@ -13,7 +14,8 @@ from optxl.pricers.arguments import PRICE, OptionClass, Rate, Spot, Strike, Vola
 from optxl.pricers.bounds import european_bounds
 from optxl.pricers.common.dates import latest_at
 from optxl.pricers.warrants import moving_average
-from optxl.pricers.warrants.moving_average import Warrant
+from optxl.pricers.warrants.gains import Warrant
+from optxl.pricers.warrants.stages import FIRST_PATHS
 
 _MOST_DAYS, _MOST_LEVELS = 1000, 100
 _WIDEST = 3  # sig sqrt(t) over the reset days; a window's running sum loses its digits beyond
@@ -39,7 +41,7 @@ AVERAGE_DAYS = Whole("How many closes each average takes", 1, _MOST_DAYS)
 PAST_CLOSES = Numbers(
     "Closing prices, oldest first and ending with today's; by default all equal S", PRICE, 100_000
 )
-DAYS_A_YEAR = Single("Closes in a year; 250 by default", 1, 366 * 24)
+CLOSES_A_YEAR = Single("Closes in a year; 250 by default", 1, 366 * 24)
 
 
 def _past_sums(closes: Column, days: int, length: int) -> Column:
@@ -102,8 +104,9 @@ def _check(terms: Arguments) -> None:
         require((strike / S < _FURTHEST) & (S / strike < _FURTHEST), "S", rule)
 
 
-def _warrant(terms: Arguments, i: int, spot: float) -> Warrant:
-    """Contract i, in units of `spot`."""
+def _warrant(terms: Arguments, i: int, moved: float = 1.0) -> Warrant:
+    """Contract i with its spot times `moved`, in units of that."""
+    spot = terms["S"][i] * moved
     sign, K, T, sig, r, y = (terms[name][i] for name in ("OpClass", "K", "T", "sig", "r", "y"))
     days, length, past = max(terms["ResetDays"], 0), terms["AverageDays"], terms["PastCloses"]
     triggers, strikes = _rungs(sign, K, terms["Triggers"], terms["NewStrikes"])
@@ -116,23 +119,20 @@ def _delta_and_gamma(terms: Terms) -> dict[str, Column]:
     """Beside a level, the price bends over the distance that an average can go in a day."""
     _check(terms)
     delta, gamma = np.full((2, len(terms.S)), np.nan)
-    for i, spot in enumerate(terms.S):
-        warrant = _warrant(terms, i, spot)
+    for i in range(len(terms.S)):
+        warrant = _warrant(terms, i)
         if moving_average.is_simulated(warrant):
             levels = warrant.triggers if len(warrant.triggers) else [warrant.K, *warrant.strikes]
             day = warrant.width / np.sqrt(warrant.days)
             turn = max(day / np.sqrt(warrant.length), np.abs(np.log(levels)).min() / 3)
             move = _TURNS * min(turn, warrant.width / 2, 0.1)
-            moved = [_warrant(terms, i, spot * (1 + step)) for step in (-move, 0, move)]
-            delta[i], gamma[i] = moving_average.slopes(moved, move)
+            delta[i], gamma[i] = moving_average.slopes(partial(_warrant, terms, i), move)
     return {"delta": delta, "gamma": gamma / terms.S}
 
 
 def _cost(arguments: Arguments) -> float:
     days, rungs = max(arguments["ResetDays"], 0), np.size(arguments["Triggers"])
-    return (
-        1e-4 + 2 * moving_average.FIRST_PATHS * min(days, 1) * (days + 10) * (6 + 3 * rungs) * 1e-9
-    )
+    return 1e-4 + 2 * FIRST_PATHS * min(days, 1) * (days + 10) * (6 + 3 * rungs) * 1e-9
 
 
 @declare(
@@ -156,7 +156,7 @@ def MovingAverageReset(
     ResetDays: Annotated[int, RESET_DAYS],
     AverageDays: Annotated[int, AVERAGE_DAYS],
     PastCloses: Annotated[Column | None, PAST_CLOSES] = None,
-    DaysAYear: Annotated[float, DAYS_A_YEAR] = 250,
+    DaysAYear: Annotated[float, CLOSES_A_YEAR] = 250,
 ) -> Column:
     """Price of a European warrant whose strike resets when the mean of the last few closes reaches
     a trigger, as Taiwanese warrants' did.
@@ -168,6 +168,11 @@ def MovingAverageReset(
     """
     terms = dict(locals())
     _check(terms)
-    return np.array(
-        [spot * moving_average.price(_warrant(terms, i, spot)) for i, spot in enumerate(S)]
+    found = [moving_average.price(_warrant(terms, i)) for i in range(len(S))]
+    prices, misses = np.array(found).T
+    rule = (
+        "the simulation has not settled, as happens far out of the money or with very many closes, "
+        "so the price may be off by more than 0.02%"
     )
+    doubt(misses > 1, "K", rule)
+    return S * prices

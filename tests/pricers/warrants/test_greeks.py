@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from optxl import FDGreeks, ResetTrinomial
+from optxl import FDGreeks, GBSGamma, ResetTrinomial
+from optxl.pricers.warrants import gains, moving_average, stages
 
 PRICERS = ["MovingAverageReset"]
 
@@ -26,6 +27,44 @@ def test_an_average_of_one_close_beside_its_trigger(seed):
     assert delta == pytest.approx(slopes[0], abs=0.002)
     assert found_gamma == pytest.approx(gamma, rel=0.02)
     assert rest == pytest.approx(slopes[1:] * np.array([1, -1, 1, 1]), rel=2e-3)
+
+
+def test_gamma_beside_a_trigger_with_months_of_closes_to_come():
+    S, market, dates = 95.05, (1.0, 0.4, 0.05, 0.0), np.arange(1, 64) / 250
+
+    def at_spot(moved):
+        K, trigger, strike = np.array([[100], [95], [90]]) / (S * moved)
+        return gains.Warrant(1.0, K[0], *market, trigger, strike, dates[-1], np.zeros(64), 1)
+
+    exact = ResetTrinomial("C", S + np.array([-0.03, 0, 0.03]), 100, *market, 95, 90, dates)
+    delta, gamma = moving_average.slopes(at_spot, 0.005)
+    assert delta == pytest.approx((exact[2] - exact[0]) / 0.06, abs=1e-3)
+    allowed = 0.03 * GBSGamma(S, 100, *market)
+    assert gamma / S == pytest.approx(np.diff(exact, 2)[0] / 0.03**2, abs=allowed)
+
+
+@pytest.mark.parametrize(("sign", "past"), [(1, [1.99, 1.99, 0.98]), (-1, [2.03, 2.03, 1.04])])
+def test_both_ways_to_integrate_a_ladder_agree(sign, past):
+    triggers, strikes = 1 - sign * np.array([[0.01, 0.04], [0.05, 0.1]])
+    terms = (
+        float(sign),
+        1.0,
+        0.1,
+        0.4,
+        0.05,
+        0.02,
+        triggers,
+        strikes,
+        0.032,
+        np.pad(past, (0, 6)),
+        3,
+    )
+    goal = stages.Goal(np.zeros(1), np.ones((1, 1)), 1, 1, 0)
+    by_tilt, by_first_close = (
+        next(stages.stages(goal, [method(gains.Warrant(*terms))])).sums
+        for method in (gains.ladder_by_tilt, gains.ladder_by_first_close)
+    )
+    assert by_first_close == pytest.approx(by_tilt, rel=2e-3)
 
 
 @pytest.mark.parametrize("triggers", [[96, 92], None])

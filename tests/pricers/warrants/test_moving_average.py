@@ -8,6 +8,7 @@ from scipy.stats import qmc
 
 import optxl
 from optxl import GBSOption, MovingAverageReset, ResetTrinomial
+from optxl.pricers.warrants import moving_average
 
 MARKET = 0.4, 0.05, 0.02
 
@@ -71,6 +72,25 @@ def test_an_average_of_one_close_is_a_reset_on_dates(flag, S, K, T, triggers, da
     plain = flag, S, K, T, *MARKET, triggers, triggers
     exact = ResetTrinomial(*plain, np.arange(1, days + 1) / 250)
     assert MovingAverageReset(*plain, days, 1) == pytest.approx(exact, rel=2e-4)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_strike_that_follows_one_close_far_out_of_the_money():
+    """Its value lies where the only close is high, which even points would seldom reach."""
+    terms = 100, 200, 0.3, *MARKET, None, 150, 1, 1, None, 4
+    z = np.linspace(-8, 8, 160_001)
+    spots, chances = 100 * np.exp((0.03 - 0.08) / 4 + 0.2 * z), np.exp(-z * z / 2)
+    then = GBSOption("C", spots, np.clip(spots, 150, 200), 0.05, *MARKET)
+    exact = np.exp(-0.05 / 4) * then @ chances / chances.sum()
+    assert MovingAverageReset("C", *terms) == pytest.approx(exact, rel=2e-4)
+
+
+def test_a_price_that_has_not_settled_is_doubted_and_still_near(monkeypatch):
+    monkeypatch.setattr(moving_average, "_MOST_PATH_DAYS", 1)
+    plain = "C", 100, 130, 0.09, *MARKET, 92, 100
+    with pytest.warns(UserWarning, match="K = 130.*off by more than 0.02%"):
+        found = MovingAverageReset(*plain, 21, 1)
+    assert found == pytest.approx(ResetTrinomial(*plain, np.arange(1, 22) / 250), rel=3e-3)
 
 
 def test_where_nothing_is_left_to_chance():

@@ -18,7 +18,7 @@ from optxl.pricers.exotics.averages.asian import Averaging
 from optxl.pricers.exotics.paths import (
     MOST_DATES,
     PRICE_OR_NONE,
-    ZERO,
+    ZEROS,
     Plain,
     bumps_before,
     theta_with_dates_fixed,
@@ -32,8 +32,8 @@ _FIXINGS = Whole(
 )
 _FIRST_FIXING = Single.like(
     DATE,
-    help="Years to the next fixing (default T / Fixings), or to the start of a continuous average "
-    "(default 0; negative if it has begun)",
+    help="Years to the next fixing (default T / Fixings; 0 is today, and Calc sends a blank cell "
+    "as 0), or to the start of a continuous average (default 0; negative if it has begun)",
 )
 _AVERAGE = Keyword('"arithmetic" (default) or "geometric"', ("arithmetic", "geometric"))
 _PAST_FIXINGS = Whole("Number of fixings already made (default 0)", 0, MOST_DATES)
@@ -179,7 +179,7 @@ def AsianOption(
     FirstFixing: Annotated[float | None, _FIRST_FIXING] = None,
     Average: Annotated[str, _AVERAGE] = "arithmetic",
     PastFixings: Annotated[int, _PAST_FIXINGS] = 0,
-    PastAverage: Annotated[Column, _PAST_AVERAGE] = ZERO,
+    PastAverage: Annotated[Column, _PAST_AVERAGE] = ZEROS,
 ) -> Column:
     """Price of a European option on the average of the spot, which is paid at expiry.
 

@@ -26,7 +26,7 @@ from optxl.pricers.european import black_scholes
 from optxl.pricers.exotics.averages import records
 from optxl.pricers.exotics.paths import (
     PRICE_OR_NONE,
-    ZERO,
+    ZEROS,
     ObservationCount,
     Plain,
     bumps_before,
@@ -135,7 +135,7 @@ def LookbackOption(
     sig: Volatility,
     r: Rate,
     y: Yield,
-    Extreme: Annotated[Column, _EXTREME] = ZERO,
+    Extreme: Annotated[Column, _EXTREME] = ZEROS,
     Observations: ObservationCount = None,
 ) -> Column:
     """Price of a European option on the highest or the lowest spot of its life.

@@ -6,20 +6,20 @@ from optxl.dispatch.kinds import Column
 from optxl.numerics.arrays import Mask
 from optxl.pricers.american.pricing import american_prices
 from optxl.pricers.common.exercise import exercises
-from optxl.pricers.exotics.barriers import european, grid
+from optxl.pricers.exotics.barriers import european, grid, rules
 from optxl.pricers.exotics.barriers.european import Trigger
+from optxl.pricers.exotics.barriers.rules import REACH, must_wait, payoff
 from optxl.pricers.exotics.paths import Plain, log_quotient
 
-_REACH = 5.5  # widths of mesh beyond the paths' mean
 _DENSITY, _STEPS = 48.0, 40  # of the coarser of two grids; the finer has twice as many of each
-_LEAST_STEPS_A_GAP, _MOST_STEPS = 14, 6000
+_LEAST_STEPS_A_GAP, _MOST_STEPS = 14, 15_000
 _FAR = 1e9  # a log level that no path reaches
 _LEAST_WIDTH = 1e-5  # below it, gamma would be lost in the rounding of a grid's values
 _MOST_TRAVEL = 100.0  # the most widths over which fixed nodes can follow the forward
-
-
-def payoff(plain: Plain, spot: Column) -> Column:
-    return np.maximum(plain.sign * (spot - plain.K), 0.0) + 0.0
+_KNOCK_IN_TRAVEL = 20.0  # beyond it, a mean over the time of the hit is better than a grid
+# A jump, as a share of the strike, times the square of the widths over which it is carried. Above
+# the first the grid needs more steps, and above the second its nodes blur the jump too much.
+_STRAIN, _MOST_STRAIN = 150.0, 2000.0
 
 
 def is_hit(plain: Plain, H: Column, trigger: Trigger) -> Mask:
@@ -31,37 +31,55 @@ def _travel(plain: Plain) -> Column:
     return np.abs(plain.r - plain.y) * np.sqrt(plain.T) / plain.sig
 
 
-def _holds_on(plain: Plain, H: Column, trigger: Trigger) -> Mask:
-    """Whether exercise can pay only at expiry, or exactly on a barrier that would knock it out."""
-    never = exercises(plain.sign, plain.r, plain.y).boundaries == 0
-    nothing_to_lose = (plain.sign == trigger.facing) & (payoff(plain, H) == 0)
-    return never & (nothing_to_lose | (trigger.knock_in or trigger.dates is None))
-
-
 def _needs_grid(plain: Plain, H: Column, trigger: Trigger) -> Mask:
     followed = (_travel(plain) <= _MOST_TRAVEL) | (trigger.dates is not None)
+    if trigger.knock_in and not trigger.dates:
+        followed &= (_travel(plain) <= _KNOCK_IN_TRAVEL) | (plain.sig**2 * plain.T > 1)
     dead = is_hit(plain, H, trigger) & (not trigger.knock_in)
     wide = plain.sig * np.sqrt(plain.T) >= _LEAST_WIDTH
-    return wide & followed & ~dead & ~_holds_on(plain, H, trigger)
+    return wide & followed & ~dead & ~must_wait(plain, H, trigger)
 
 
-def _steps_a_gap(plain: Plain, H: Column, trigger: Trigger) -> Column:
-    """More where a jump at the barrier has to be carried over many widths to reach the spot."""
+def _carried(plain: Plain, H: Column, trigger: Trigger) -> Column:
+    """Over how many widths fixed nodes must carry a jump at the barrier, if it reaches the spot."""
     _, S, _, T, sig, r, y = plain
-    dates, travel = trigger.dates or 1, np.where(_travel(plain) <= _MOST_TRAVEL, _travel(plain), 0)
     room = trigger.facing * (log_quotient(S, H) + (r - y) * T) / (sig * np.sqrt(T))
-    reaches = (room if trigger.dates else np.abs(room)) < _REACH
+    reaches = (room if trigger.dates else np.abs(room)) < REACH
+    return np.where(reaches & (_travel(plain) <= _MOST_TRAVEL), _travel(plain), 0.0)
+
+
+def _strain(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> Column:
+    jump = rebate - payoff(plain, H)
+    jump = np.abs(jump) if trigger.knock_in else np.maximum(jump, 0.0)
+    return jump / plain.K * _carried(plain, H, trigger) ** 2 / (trigger.dates or 1) ** 0.5
+
+
+def _steps_a_gap(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> Column:
+    """The error in carrying a jump falls with the cube of the steps."""
+    _, _, _, T, sig, r, y = plain
+    dates, travel = trigger.dates or 1, np.where(_travel(plain) <= _MOST_TRAVEL, _travel(plain), 0)
     usual = 1 + travel / 3 + (np.maximum(np.abs(r), np.abs(y)) + sig**2 / 8) * T
-    steps = _STEPS * (usual / dates**0.4 + reaches * travel / dates)
-    return np.ceil(np.clip(steps, _LEAST_STEPS_A_GAP, _MOST_STEPS))
+    steps = _STEPS * (usual / dates**0.4 + _carried(plain, H, trigger) / dates)
+    more = np.fmin(np.fmax(_strain(plain, H, rebate, trigger), _STRAIN), _MOST_STRAIN) / _STRAIN
+    return np.ceil(np.clip(steps * np.cbrt(more), _LEAST_STEPS_A_GAP, _MOST_STEPS))
 
 
-def seconds(plain: Plain, H: Column, trigger: Trigger) -> Column:
+def is_doubtful(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> Mask:
+    """Whether the price may be off by more than 1e-5 of the strike."""
+    on_grid = _needs_grid(plain, H, trigger)
+    doubtful = on_grid & (_strain(plain, H, rebate, trigger) > _MOST_STRAIN)
+    if (rest := ~on_grid & ~is_hit(plain, H, trigger)).any():
+        doubtful[rest] = rules.may_fall_short(plain.part(rest), H[rest], rebate[rest], trigger)
+    return doubtful
+
+
+def seconds(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> Column:
     dates, travel = trigger.dates or 1, _travel(plain)
     lengths = np.where(travel <= _MOST_TRAVEL, 15 + travel, 30 + 3 * dates**0.5)
     nodes = _DENSITY * (lengths + plain.sig * np.sqrt(plain.T))
-    work = nodes * _steps_a_gap(plain, H, trigger) * dates * (1 + trigger.knock_in)
-    return np.where(_needs_grid(plain, H, trigger), 2e-4 + 5e-8 * work, 1e-5)
+    work = nodes * _steps_a_gap(plain, H, rebate, trigger) * dates * (1 + trigger.knock_in)
+    by_rules = np.where(trigger.knock_in & ~must_wait(plain, H, trigger), 5e-4, 1e-5)
+    return np.where(_needs_grid(plain, H, trigger), 2e-4 + 5e-8 * work, by_rules)
 
 
 def prices(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> Column:
@@ -88,7 +106,7 @@ def _solved(plain: Plain, H: Column, rebate: Column, trigger: Trigger, wanted: M
     found = np.full((4, len(H)), np.nan)
     found[3] = 0.0
     hit, on_grid = is_hit(plain, H, trigger), _needs_grid(plain, H, trigger)
-    steps = _steps_a_gap(plain, H, trigger)
+    steps = _steps_a_gap(plain, H, rebate, trigger)
     for i in np.flatnonzero(on_grid & wanted):
         # Once it has knocked in, it is a knock-out whose barrier cannot be reached.
         own = trigger._replace(knock_in=False) if hit[i] else trigger
@@ -96,7 +114,7 @@ def _solved(plain: Plain, H: Column, rebate: Column, trigger: Trigger, wanted: M
         found[:, i] = on_two_grids(plain.part(i), barrier, rebate[i], own, int(steps[i]))
     rest = ~on_grid & ~hit
     if rest.any():
-        found[0, rest] = _by_simple_rules(plain.part(rest), H[rest], rebate[rest], trigger)
+        found[0, rest] = rules.prices(plain.part(rest), H[rest], rebate[rest], trigger)
     found[0] = np.clip(found[0], *bounds(plain, H, rebate, trigger))
     at_payoff = (found[0] == payoff(plain, plain.S)) & (found[0] > 0) & (plain.T > 0)
     found[3, rest & at_payoff & (not trigger.knock_in)] = 1.0
@@ -116,7 +134,7 @@ def bounds(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> tuple[C
 def _mesh(put: grid.GridPut, slide: float) -> Column:
     """Over the likely paths. A call's rebate is cash, whose paths drift faster by sig^2."""
     T, sig, gap = put.T, put.sig, put.T / (put.dates or 1)
-    drift, reach = put.earned - put.forgone - sig**2 / 2 - slide, _REACH * sig * T**0.5
+    drift, reach = put.earned - put.forgone - sig**2 / 2 - slide, REACH * sig * T**0.5
     means = 0.0, drift * T, (drift + sig**2 * put.rebate_power * (put.rebate > 0)) * T
     low, high = put.spot + min(means) - reach, put.spot + max(means) + reach
     if slide:
@@ -154,36 +172,3 @@ def on_two_grids(one: Plain, barrier: float, rebate: float, trigger: Trigger, st
     received = S if sign > 0 else K
     delta = value - slope if sign > 0 else slope * K / S
     return np.array([value * received, delta, (bend - slope) * (received / S) / S, 0.0])
-
-
-def _by_simple_rules(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> Column:
-    """The best of the rules that are right where exercise must wait, or the path is certain.
-
-    A knock-out is exercised at expiry or when the forward's discounted payoff peaks, but in
-    any case before it is lost. A knock-in is the plain option from where the forward hits.
-    """
-    sign, S, K, T, sig, r, y = plain
-    to_hit = -trigger.facing * (r - y)  # the forward's speed towards the barrier
-    room, gap = trigger.facing * log_quotient(S, H), T / (trigger.dates or 1)
-    when, where = np.where(to_hit > 0, np.minimum(room / to_hit, T), 0.0), H
-    if trigger.dates:
-        when = np.fmin(np.fmax(np.ceil(when / gap), 1) * gap, T)
-        forward = np.clip(S * np.exp((r - y) * when), 1e-300, 1e300)
-        where = np.where(trigger.facing * (forward - H) < 0, forward, H)
-    holds_on = _holds_on(plain, H, trigger)
-    if trigger.knock_in:
-        found = european.barrier_prices(plain, H, rebate, trigger)
-        if not holds_on.all():
-            then = american_prices(sign, where, K, T - when, sig, r, y)
-            after_hit = then * european.touch_values(plain, H, trigger, at_hit=True)
-            early = after_hit + european.rebate_values(plain, H, rebate, trigger)
-            found = np.where(holds_on, found, np.maximum(found, early))
-        return found
-    found = european.barrier_prices(plain, H, np.maximum(rebate, payoff(plain, where)), trigger)
-    if not holds_on.all():
-        peak = np.clip(np.nan_to_num((np.log(r / y) - log_quotient(S, K)) / (r - y)), 0.0, T)
-        kept, always = np.maximum(rebate, payoff(plain, H)), trigger._replace(dates=None)
-        early = european.barrier_prices(plain._replace(T=peak), H, kept, always)
-        in_time = (room > 0) & ((peak < when) | (to_hit <= 0))
-        found = np.where(~holds_on & in_time, np.maximum(found, early), found)
-    return found

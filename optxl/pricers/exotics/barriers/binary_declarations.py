@@ -21,7 +21,7 @@ from optxl.pricers.exotics.barriers.declarations import (
     trigger_of,
 )
 from optxl.pricers.exotics.barriers.european import most_discount
-from optxl.pricers.exotics.paths import PRICE_OR_NONE, ZERO, Plain, bumps_before
+from optxl.pricers.exotics.paths import PRICE_OR_NONE, ZEROS, Plain, bumps_before
 
 _PAYS = Keyword(
     '"cash" (default) pays 1, and "asset" pays one unit of the asset', ("cash", "asset")
@@ -70,7 +70,7 @@ def DigitalOption(
     y: Yield,
     Pays: Annotated[str, _PAYS] = "cash",
     Kind: Annotated[str | None, BARRIER_KIND] = None,
-    Barrier: Annotated[Column, replace(PRICE_OR_NONE, help="The barrier, if there is one")] = ZERO,
+    Barrier: Annotated[Column, replace(PRICE_OR_NONE, help="The barrier, if there is one")] = ZEROS,
 ) -> Column:
     """Price of an option that pays 1, or the asset, if it ends in the money, with or without a
     barrier.

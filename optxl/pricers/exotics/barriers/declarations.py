@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from optxl.dispatch.errors import Arguments, require
+from optxl.dispatch.errors import Arguments, doubt, require
 from optxl.dispatch.kinds import Column, Keyword
 from optxl.dispatch.pricer import Bumps, Pricer
 from optxl.dispatch.registry import Topic, declare
@@ -27,7 +27,7 @@ from optxl.pricers.bounds import european_bounds, forward_kink
 from optxl.pricers.exotics.barriers import american, european, single
 from optxl.pricers.exotics.barriers.european import Trigger
 from optxl.pricers.exotics.paths import (
-    ZERO,
+    ZEROS,
     ObservationCount,
     Plain,
     bumps_before,
@@ -100,7 +100,8 @@ def _single_prices_into(out: Column, **arguments: Any) -> bool:
 def _single_cost(arguments: Arguments) -> Any:
     plain, H, rebate, trigger = _single(arguments)
     each = seconds_on_dates(trigger.dates) * (1 + (rebate > 0)) if trigger.dates else 6e-8
-    return each + american.seconds(plain, H, trigger) if arguments["Style"] == "A" else each
+    is_american = arguments["Style"] == "A"
+    return each + american.seconds(plain, H, rebate, trigger) if is_american else each
 
 
 def _single_bounds(terms: Terms) -> tuple[Any, Any]:
@@ -164,7 +165,7 @@ def BarrierOption(
     y: Yield,
     Kind: Annotated[str, BARRIER_KIND],
     Barrier: Annotated[Column, replace(PRICE, help="The spot price that counts as a hit")],
-    Rebate: Annotated[Column, _REBATE] = ZERO,
+    Rebate: Annotated[Column, _REBATE] = ZEROS,
     Observations: ObservationCount = None,
     Style: Annotated[str, STYLE] = "E",
 ) -> Column:
@@ -174,7 +175,14 @@ def BarrierOption(
     dates, today is not one of them, and the price is the true one for those dates. An American
     knock-in can be exercised once it has been hit.
     """
-    return _single_prices(Style, *_single(locals()))
+    contract = _single(locals())
+    if Style == "A":
+        rule = (
+            "is so low, with the forward so near the barrier, that the price may be off by more "
+            "than 0.001% of the strike"
+        )
+        doubt(american.is_doubtful(*contract), "sig", rule)
+    return _single_prices(Style, *contract)
 
 
 def _double_kinks(terms: Terms) -> list[Any]:

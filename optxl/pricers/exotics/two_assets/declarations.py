@@ -108,7 +108,7 @@ def TwoAssetOption(
     """
     pair = _pair(locals())
     if Kind == "spread":
-        prices = run(spread.prices, OpClass, *pair, gauss_legendre(spread.POINTS))
+        prices = run(spread.prices, OpClass, *pair, gauss_legendre(spread.PANEL_POINTS))
     else:
         prices = extremes.prices(OpClass, 1.0 if Kind == "max" else -1.0, pair)
     return np.maximum(prices, 0.0)

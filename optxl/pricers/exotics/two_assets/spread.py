@@ -18,7 +18,7 @@ from optxl.numerics.elementary import TINY, exp_negative, larger, log, smaller
 from optxl.numerics.jit import In, In2, Out, helper, inline, kernel
 from optxl.numerics.normal import cdf, pdf
 
-POINTS = 16  # of each panel's rule
+PANEL_POINTS = 16  # of each panel's rule
 _TAIL = 7.5  # deviations; n(z) has 3e-14 of its mass beyond
 _WIDEST = 3.0  # a panel, where nothing bends faster than n(z)
 _SHARPEST = 1e-6  # a bend narrower than this adds its square, which is nothing
@@ -47,8 +47,8 @@ def _g(spread: Spread, z: float) -> float:
 
 @helper
 def _panel(sign: float, spread: Spread, start: float, length: float, rule: In2) -> float:
-    terms = np.empty(POINTS)
-    for k in range(POINTS):
+    terms = np.empty(PANEL_POINTS)
+    for k in range(PANEL_POINTS):
         z = start + length * rule[0, k]
         centre = _g(spread, z) / larger(spread.s, TINY)
         received = spread.F1 * pdf(z - spread.tilt) * cdf(sign * (centre + 0.5 * spread.s))

@@ -69,7 +69,7 @@ def option_terms(
         cash[i] = sign[i] * discounted(K[i], r[i], T[i])
 
 
-def _option_if(
+def option_if(
     asset: Asset, side: In, log_critical: In, t1: In, sign: In, K: In, T: In
 ) -> tuple[In, In]:
     """Its value, and side a2."""
@@ -93,7 +93,7 @@ def compound_critical(inner: In, K1: In, K: In, t1: In, T: In, asset: Asset) -> 
 def compound(outer: In, inner: In, K1: In, K: In, t1: In, T: In, asset: Asset) -> In:
     """outer [the inner option if exercised - K1 e^(-r t1) N(side a2)], after Geske."""
     critical = compound_critical(inner, K1, K, t1, T, asset)
-    option, a2 = _option_if(asset, outer * inner, critical, t1, inner, K, T)
+    option, a2 = option_if(asset, outer * inner, critical, t1, inner, K, T)
     paid = np.empty(len(K1))
     strikes_paid(K1, t1, asset.r, a2, paid)
     return outer * (option - paid)
@@ -109,8 +109,8 @@ def chooser(Kcall: In, Kput: In, t1: In, Tcall: In, Tput: In, asset: Asset) -> I
     """The call if the spot is above S*, plus the put if it is below, after Rubinstein."""
     critical = chooser_critical(Kcall, Kput, t1, Tcall, Tput, asset)
     up, down = np.ones(len(t1)), np.full(len(t1), -1.0)
-    call, _ = _option_if(asset, up, critical, t1, up, Kcall, Tcall)
-    put, _ = _option_if(asset, down, critical, t1, down, Kput, Tput)
+    call, _ = option_if(asset, up, critical, t1, up, Kcall, Tcall)
+    put, _ = option_if(asset, down, critical, t1, down, Kput, Tput)
     return call + put
 
 

@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -35,13 +36,43 @@ def test_prices_deltas_and_gammas_against_the_lattice(kind):
         (0.01, "up-in", 110, 0, None),
         (0.01, "up-in", 110, 3, 2),
         (1e-4, "up-in", 110.51, 3, 12),
+        (0.004, "up-in", 110.3, 3, None),
+        (9e-4, "up-in", 110.5, 0, None),
+        (0.004, "down-in", 99.999, 3, None),
     ],
 )
 def test_a_yield_too_small_to_matter_leaves_the_european_price(sig, kind, H, rebate, dates):
-    """Any yield at all sends a call to the grid."""
+    """Any yield at all makes a call American."""
     terms = "C", 100, 100, 1, sig, 0.1, 1e-12, kind, H
     expected = BarrierOption(*terms, rebate, dates)
     assert american(*terms, rebate=rebate, dates=dates) == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_large_rebate_is_carried_over_many_widths():
+    """The call is never in the money, so only its rebate counts."""
+    terms = "C", 80, 100, 1, 0.05 / 60, 0.03, 0.08, "down-out", 76.067, 20
+    assert BarrierOption(*terms, None, "A") == pytest.approx(BarrierOption(*terms), abs=1e-3)
+
+
+def test_a_nearly_certain_path_is_exercised_at_the_best_spot_not_the_best_time():
+    terms = "P", 80, 100, 20, 0.0022, 0.025, 0.075
+    assert american(*terms, "up-out", 120) == pytest.approx(AmericanOption(*terms), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("terms", "near", "far"),
+    [
+        (("P", 90, 100, 1, 1e-4, 0.1, 0.02, "up-out"), 90 * math.exp(0.08), 95),
+        (("P", 90, 100, 1, 1e-6, 0.1, 0.02, "up-in"), 90 * math.exp(0.04), 95),
+    ],
+)
+def test_a_hit_that_hangs_in_the_balance_is_doubted(terms, near, far):
+    dates = 4 if terms[-1] == "up-in" else None
+    with pytest.warns(UserWarning, match="sig.*forward so near the barrier"):
+        american(*terms, near, rebate=15, dates=dates)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        american(*terms, far, rebate=15, dates=dates)
 
 
 def test_a_barrier_that_is_hit_or_out_of_reach():
