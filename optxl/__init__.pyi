@@ -840,8 +840,9 @@ def AsianOption(
     y: Annual yield of the asset, continuously compounded
     Fixings: Number of fixings still to come, equally spaced from FirstFixing to T; blank for a
         continuous average
-    FirstFixing: Years to the next fixing (default T / Fixings), or to the start of a continuous
-        average (default 0; negative if it has begun)
+    FirstFixing: Years to the next fixing (default T / Fixings; 0 is today, and Calc sends a
+        blank cell as 0), or to the start of a continuous average (default 0; negative if it has
+        begun)
     Average: "arithmetic" (default) or "geometric"
     PastFixings: Number of fixings already made (default 0)
     PastAverage: The average so far, of the same kind
@@ -876,8 +877,9 @@ def AsianOption(
     y: Annual yield of the asset, continuously compounded
     Fixings: Number of fixings still to come, equally spaced from FirstFixing to T; blank for a
         continuous average
-    FirstFixing: Years to the next fixing (default T / Fixings), or to the start of a continuous
-        average (default 0; negative if it has begun)
+    FirstFixing: Years to the next fixing (default T / Fixings; 0 is today, and Calc sends a
+        blank cell as 0), or to the start of a continuous average (default 0; negative if it has
+        begun)
     Average: "arithmetic" (default) or "geometric"
     PastFixings: Number of fixings already made (default 0)
     PastAverage: The average so far, of the same kind

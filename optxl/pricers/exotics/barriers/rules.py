@@ -35,7 +35,7 @@ def _mean_after_hit(plain: Plain, H: Column, room: Column) -> Column:
     With speed^2 = drift^2 + 2 r sig^2 and z = (speed t - room) / (sig sqrt t), that weight is in
     proportion to n(z) dz / (room + speed t).
     """
-    sign, _, K, T, sig, r, y = (column[:, None] for column in plain)
+    T, sig, r, y = (column[:, None] for column in (plain.T, plain.sig, plain.r, plain.y))
     speed = np.sqrt(np.maximum((r - y - sig**2 / 2) ** 2 + 2 * r * sig**2, _LEAST_SPEED**2))
     room, (nodes, weights) = room[:, None], gauss_legendre(_HIT_TIMES)
     last = np.clip(np.nan_to_num((speed * T - room) / (sig * np.sqrt(T))), -REACH, REACH)
@@ -44,8 +44,8 @@ def _mean_after_hit(plain: Plain, H: Column, room: Column) -> Column:
     root_t = np.where(z < 0, 2 * room / (root - sig * z), (root + sig * z) / (2 * speed))
     t = np.fmin(root_t**2, T)
     weights = weights * np.exp(-z * z / 2) / (1 + speed * t / room)
-    terms = np.broadcast_arrays(sign, H[:, None], K, T - t, sig, r, y)
-    then = american_prices(*(term.flatten() for term in terms)).reshape(t.shape)
+    at_hit = Plain._make(np.repeat(column, _HIT_TIMES) for column in plain._replace(S=H))
+    then = american_prices(*at_hit._replace(T=(T - t).ravel())).reshape(t.shape)
     return (weights * then).sum(axis=1) / weights.sum(axis=1)
 
 
