@@ -22,7 +22,7 @@ GAUSS = np.polynomial.legendre.leggauss(32)  # the fewest for eight digits
 # European calls on several dates, and two-level Americans. Values: tests/data/reset_values.csv.
 DATES = {
     "three dates": (np.arange(1, 4) / 4, 13.47160926),
-    "eleven dates": (np.arange(1, 12) / 12, 14.08486416),
+    "eleven even dates": (np.arange(1, 12) / 12, 14.08486416),
 }
 AMERICANS = {
     "call, one date": (("C", *LADDER, [90, 80], [90, 80], 0.25, "dates", "A"), 13.200824),

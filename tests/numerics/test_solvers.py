@@ -41,7 +41,7 @@ def test_elimination_from_either_end(first, last):
 
 
 @pytest.mark.parametrize(
-    ("start", "stop"), itertools.combinations_with_replacement(range(1, SIZE), 2)
+    ("start", "stop"), [*itertools.combinations_with_replacement(range(1, SIZE), 2)]
 )
 def test_a_floor_that_binds_on_any_one_interval(start, stop):
     """The solution comes first, and the floor and the right-hand side are made to suit it."""

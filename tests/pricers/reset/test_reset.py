@@ -170,6 +170,20 @@ def test_tiny_prices_keep_their_digits(K, trigger, new_strike):
     assert price == pytest.approx(value, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_evenly_spaced_dates_agree_with_dates_that_are_not_quite(seed):
+    """Their weights are found once, and those of others for each date."""
+    random = np.random.default_rng(400 + seed)
+    contract, count = reset_oracle.random_contract(random), random.integers(5, 40)
+    T, width = contract["T"], contract["sig"] * math.sqrt(contract["T"])
+    times = T * np.linspace(0.4 * random.random() ** 3, random.uniform(0.6, 1), count)
+    contract |= {"Schedule": "dates", "Style": "E"}
+    contract["S"] *= np.exp(width * np.arange(-6, 7, 2))
+    nudged = times * (1 - 1e-11 * (np.arange(count) == count - 3))
+    even, uneven = (ResetTrinomial(**contract | {"Times": each}) for each in (times, nudged))
+    assert even == pytest.approx(uneven, rel=1e-9, abs=0)
+
+
 def test_daily_dates_are_a_window_with_the_trigger_moved():
     """Broadie, Glasserman and Kou, "A Continuity Correction for Discrete Barrier Options"."""
     daily = ResetTrinomial(**CALL | {"Times": np.arange(1, 366) / 365})

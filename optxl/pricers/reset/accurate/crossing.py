@@ -12,13 +12,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optxl.numerics.elementary import exp_negative, larger, smaller
+from optxl.numerics.elementary import TINY, exp_negative, larger, smaller
 from optxl.numerics.jit import Out, helper
 from optxl.numerics.normal import cdf, mills, pdf
-from optxl.numerics.panels import ORDER, REACH, Walk, carried, graded_edges, nodes_of, step_to
+from optxl.numerics.panels import (
+    ORDER,
+    PANEL,
+    REACH,
+    Walk,
+    carried,
+    graded_edges,
+    nodes_of,
+    step_to,
+)
 
 _FARTHEST = 12.0  # standard deviations of the path, beyond which lies a chance of 2e-33
 _NO_CHANCE = 1e-18
+_EVEN = 1e-11  # the most by which a date may miss its place in an even schedule, in gaps
+_FEWEST_EVEN_DATES = 4  # with fewer, one set of weights for all dates saves nothing
+_NEAR = 4.0  # standard deviations of the path
 
 
 class DateChances(NamedTuple):
@@ -87,3 +99,52 @@ def next_date(date: DateChances, barrier: float, speed: float, time: float) -> D
     while panels < edges.size - 1 and values[ORDER * panels] >= _NO_CHANCE:  # it only falls
         panels += 1
     return DateChances(edges[: panels + 1], values[: ORDER * panels], time)
+
+
+@helper
+def is_steady(opening: float, speed: float, times: Out) -> bool:
+    """Whether the dates are evenly spaced, and the barrier near and slow enough for one grid."""
+    if times.size < _FEWEST_EVEN_DATES:
+        return False
+    gap = times[1] - times[0]
+    for date in range(2, times.size):
+        if abs(times[date] - times[date - 1] - gap) > _EVEN * gap:
+            return False
+    closing = opening + speed * (times[-1] - times[0])
+    near = larger(abs(opening), abs(closing)) <= _NEAR * math.sqrt(times[-1])
+    return near and abs(speed) * math.sqrt(gap) <= 1.0 and times[0] <= times.size * gap
+
+
+@helper
+def last_steady_date(opening: float, speed: float, times: Out) -> DateChances:
+    """As `next_date` gives it, but with one set of weights for every date.
+
+    What is carried is hit = chance times the density of w, at fixed heights above the barrier:
+
+        hit(t, w) = the mean of hit(s, w + sqrt(t - s) Z), for the paths that were above it at s,
+                  + the density of w, times the chance that the path was at or below it at s.
+    """
+    gap = (times[-1] - times[0]) / (times.size - 1)
+    closing, panel = opening + speed * (times[-1] - times[0]), PANEL * math.sqrt(gap)
+    top = _FARTHEST * math.sqrt(times[-1]) - smaller(opening, closing)
+    edges = np.empty(math.ceil(top / panel) + 1)
+    for i in range(edges.size):
+        edges[i] = i * panel
+    heights = nodes_of(edges)
+    centres, density, hit = np.empty(heights.size), np.empty(heights.size), np.zeros(heights.size)
+    for i in range(heights.size):
+        centres[i] = heights[i] + speed * gap
+    step = step_to(centres, math.sqrt(gap), edges)
+    for date in range(1, times.size):
+        hit, shrink = carried(step, hit), times[date - 1] / times[date]
+        before, scale = opening + speed * gap * (date - 1), 1.0 / math.sqrt(times[date])
+        inverse = 1.0 / math.sqrt(shrink * gap)
+        for i in range(heights.size):
+            w = before + centres[i]
+            density[i] = scale * pdf(scale * w)
+            hit[i] += density[i] * cdf((before - shrink * w) * inverse)
+    for i in range(heights.size):
+        hit[i] /= larger(density[i], TINY)
+    for i in range(edges.size):
+        edges[i] += closing
+    return DateChances(edges, hit, times[-1])

@@ -20,6 +20,8 @@ from optxl.numerics.quadrature import gauss_legendre
 from optxl.pricers.reset.accurate.crossing import (
     earlier_chances,
     first_date,
+    is_steady,
+    last_steady_date,
     next_date,
     window_chances,
 )
@@ -70,9 +72,12 @@ def _hit_chances(option: ResetOption, barrier: float, w: Out) -> Out:
         return window_chances(opening, (barrier - drift * end) / width, times[0], end, w)
     if times.size == 1:
         return np.zeros(w.size)
+    speed = -drift / width
+    if is_steady(opening, speed, times[:-1]):
+        return earlier_chances(last_steady_date(opening, speed, times[:-1]), end, w)
     date = first_date(opening, times[0])
     for time in times[1:-1]:
-        date = next_date(date, (barrier - drift * time) / width, -drift / width, time)
+        date = next_date(date, (barrier - drift * time) / width, speed, time)
     return earlier_chances(date, end, w)
 
 
