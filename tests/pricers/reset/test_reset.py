@@ -138,7 +138,7 @@ def test_one_date_passes_from_the_closed_form_to_quadrature_with_no_seam(
     terms, sig, time, monkeypatch
 ):
     contract = terms | {
-        "S": 100 * np.exp(np.linspace(-9, 9, 91) * sig),
+        "S": 100 * np.exp(np.linspace(-9, 9, 91) * (sig + 0.05)),
         "sig": sig,
         "Times": [time],
     }
@@ -182,6 +182,26 @@ def test_evenly_spaced_dates_agree_with_dates_that_are_not_quite(seed):
     nudged = times * (1 - 1e-11 * (np.arange(count) == count - 3))
     even, uneven = (ResetTrinomial(**contract | {"Times": each}) for each in (times, nudged))
     assert even == pytest.approx(uneven, rel=1e-9, abs=0)
+
+
+def test_calendar_months_are_not_taken_for_even_dates():
+    """A date a moment from now, with the spot far from the trigger, changes nothing."""
+    months = np.cumsum([31, 28, 31, 30, 31, 30]) / 365
+    price = ResetTrinomial(**CALL | {"Times": months})
+    assert price == pytest.approx(ResetTrinomial(**CALL | {"Times": [1e-6, *months]}), rel=1e-9)
+
+
+def test_an_american_may_be_worth_more_than_its_discounted_strike():
+    """The put is certain to reset, and is then exercised at once."""
+    price = ResetTrinomial("P", 1, 100, 1, 0.3, 0.2, 0, 0.5, 150, 0.01, Style="A")
+    assert price == pytest.approx(150 * math.exp(-0.002) - 1, rel=1e-6)
+
+
+@pytest.mark.parametrize("S", [35, 50])
+def test_exercise_in_a_band_needs_the_sweep_from_above(S):
+    put = "P", S, 100, 5, 0.2, -0.05, -0.12
+    price = ResetTrinomial(*put, 1e5, 100, 5, Style="A")
+    assert price == pytest.approx(optxl.AmericanOption(*put), rel=1e-5)
 
 
 def test_daily_dates_are_a_window_with_the_trigger_moved():

@@ -103,6 +103,41 @@ def test_a_date_moves_to_the_nearest_step(time):
     assert moved.tolist() == ResetTrinomial(*TABLE_1, **tree).tolist()
 
 
+def test_a_date_still_to_come_never_moves_back_to_now():
+    terms, tree = (*TABLE_1[:7], 100, 90), {"Steps": 200, "Method": TREES}
+    soon, next_step, now = (ResetTrinomial(*terms, time, **tree) for time in (1e-4, 0.005, 0))
+    assert soon.tolist() == next_step.tolist()
+    assert np.all(soon < now - 1)
+
+
+def test_a_coarse_tree_is_held_to_the_bounds_of_no_arbitrage():
+    """Its moves match the mean of the log, and so miss the forward."""
+    sigs = np.array([0.1, 0.5, 1.5])
+    prices = ResetTrinomial("C", 100, 1, 1, sigs, 0.06, 0, 1e-9, 1, 1, Steps=1, Method="ritchken")
+    assert prices == pytest.approx(100 - math.exp(-0.06), rel=1e-13)
+
+
+def test_the_nodes_that_are_kept_follow_a_strong_drift():
+    call = "C", 100, 135, 1, 0.02, 0.3, 0
+    price = ResetTrinomial(*call, 50, 50, 0.25, Steps=20_000, Method="ritchken")
+    assert price == pytest.approx(optxl.GBSOption(*call), rel=0.01)
+
+
+def test_a_stretched_cell_may_not_have_a_negative_probability():
+    """With m = 0.7 and v = 1, pd is positive for an ordinary cell, and not for one of 1.9."""
+    market, levels = ("C", 100, 100, 1, 0.1, 0.705, 0), 100 * np.exp([-0.05, -0.069])
+    assert ResetTrinomial(*market, levels[0], 90, 0.25, Steps=100, Method="ritchken") > 0
+    with pytest.raises(optxl.InputError, match="too few steps"):
+        ResetTrinomial(*market, levels, [90, 80], 0.25, Steps=100, Method="ritchken")
+
+
+def test_greeks_read_nodes_above_the_trapezoid():
+    """The window is so short that the trigger is out of reach from just above the spot."""
+    terms = "ResetTrinomial", *TABLE_1[:-1], [0, 8 / 600], "window"
+    combined, whole = (optxl.FDGreeks(*terms, Method=method)[1:3] for method in TREES[1::-1])
+    assert combined == pytest.approx(whole, rel=5e-3)
+
+
 def test_an_american_has_black_scholes_for_its_last_step():
     put = "P", 100, 100, 1, 0.3, 0.01, 0.04
     price = ResetTrinomial(*put, 110, 110, 0, Style="A", Steps=1, Method="combination")
