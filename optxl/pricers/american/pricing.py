@@ -43,7 +43,7 @@ _QUICK = Scheme(4, 5, 16, 3e-2, 1.43)
 _USUAL = Scheme(8, 7, 24, 2e-3, 1.43)
 _FINE = Scheme(16, 15, 48, 5e-4, 21.3)
 _FINEST = Scheme(24, 47, 128, 1e-4, math.inf)
-FAST = Accuracy((_QUICK, _FINE, _FINEST), 100.0)
+FAST = Accuracy((_QUICK, _FINE, _FINEST), 140.0)
 ACCURATE = Accuracy((_USUAL, _FINE, _FINEST), 400.0)
 HIGH = Accuracy((_FINE._replace(reach=1.43), _FINEST), 1600.0)
 _SOON = 0.02  # of the life: before then, the "fast" grid has little more than its fewest steps
