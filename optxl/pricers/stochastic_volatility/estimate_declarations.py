@@ -52,7 +52,13 @@ def _quotes(tables: Arguments) -> fit.Quotes:
     doubt(np.ptp(T[rows]) == 0, "T", "has one expiry, which cannot tell v0, kappa and theta apart")
     rows = rows[T[rows].argsort(kind="stable")]
     shares = weights[rows] / weights[rows].max()
-    return fit.Quotes(k[rows], T[rows], sig[rows], shares / shares.sum())
+    quotes = fit.Quotes(k[rows], T[rows], sig[rows], shares / shares.sum())
+    telling = np.count_nonzero(fit.telling(quotes))
+    rule = f"is so far from the strikes that {len(rows) - telling:,} of the {len(rows):,} quotes "
+    rule += "are worth nothing, and tell the fit nothing: are S and K in the same units?"
+    require(telling >= 5, "S", rule)
+    doubt(telling < len(rows) / 2, "S", rule)
+    return quotes
 
 
 @declare(

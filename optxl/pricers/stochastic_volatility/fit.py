@@ -44,6 +44,17 @@ def _out_of_the_money(quotes: Quotes) -> tuple[In, In, In, In]:
     return np.where(quotes.k <= 0, 1.0, -1.0), np.ones(len(quotes.k)), np.exp(-quotes.k), quotes.T
 
 
+def telling(quotes: Quotes) -> Any:
+    """Which quotes are worth enough to tell the fit anything."""
+    return _market_prices(quotes) > _LEAST_PRICE
+
+
+def _market_prices(quotes: Quotes) -> In:
+    zeros, out = 0 * quotes.k, np.empty(len(quotes.k))
+    black_scholes.prices(*_out_of_the_money(quotes), quotes.sig, zeros, zeros, out)
+    return out
+
+
 def _volatilities(quotes: Quotes, prices: In) -> In:
     sign, S, K, T = _out_of_the_money(quotes)
     most, out = np.minimum(S, K), np.empty(len(S))
@@ -68,8 +79,7 @@ def _first_guess(quotes: Quotes, kappa: float, spread: float) -> In:
 def fit(quotes: Quotes) -> Fit:
     from scipy import optimize  # slow to import
 
-    roots, zeros, market = np.sqrt(quotes.weights), 0 * quotes.k, np.empty(len(quotes.k))
-    black_scholes.prices(*_out_of_the_money(quotes), quotes.sig, zeros, zeros, market)
+    roots, market = np.sqrt(quotes.weights), _market_prices(quotes)
     targets = np.where(market > _LEAST_PRICE, quotes.sig, _volatilities(quotes, market))
 
     @functools.lru_cache(maxsize=1)

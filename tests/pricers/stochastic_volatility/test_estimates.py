@@ -78,6 +78,11 @@ def test_what_cannot_be_fitted_says_why(monkeypatch):
         HestonFit(100, K, T, 0.03, 0.01, vols)
 
 
+def test_strikes_in_percent_beside_a_real_spot_are_refused():
+    with pytest.raises(optxl.InputError, match="6 of the 6 quotes are worth nothing"):
+        HestonFit(5000, [90, 100, 110], [[0.25], [2]], 0, 0, np.full((2, 3), 0.2))
+
+
 def test_historical_volatility_is_the_sample_deviation():
     returns = np.random.default_rng(0).normal(0.002, 0.02, 60)
     prices = (50 * np.exp(np.cumsum([0, *returns]))).tolist()

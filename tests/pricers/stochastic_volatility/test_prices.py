@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from oracles import expectations, heston_quadrature
 
-from optxl import GBSOption, HestonOption, MertonOption
+from optxl import GBSOption, HestonOption, InputError, MertonOption
 
 pytestmark = pytest.mark.filterwarnings("ignore::scipy.integrate.IntegrationWarning")
 
@@ -53,12 +53,67 @@ def test_with_no_xi_it_is_black_scholes_or_merton_at_the_mean_variance(xi):
 
 def test_a_chain_gives_the_digits_of_single_prices():
     K, T, model = (
-        np.linspace(60, 160, 11),
+        np.linspace(60, 160, 70),
         np.array([0.1, 2, 0.5]),
         (0.03, 0, 0.04, 1.5, 0.06, 0.9, -0.7),
     )
     grid = HestonOption("P", 100, K[:, None], T, *model)
     assert grid.tolist() == [[HestonOption("P", 100, k, t, *model) for t in T] for k in K]
+
+
+def test_neighbours_that_differ_in_one_parameter_share_nothing():
+    model = np.array([1, 0.03, 0, 0.04, 1.5, 0.06, 0.9, -0.7, 0.5, -0.1, 0.2])
+    rows = [row for change in np.eye(len(model)) for row in (model, model + change / 10)]
+    together = HestonOption("C", 100, 105, *np.transpose(rows))
+    assert together.tolist() == [HestonOption("C", 100, 105, *row) for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("T", "sig", "jumps"),
+    [
+        (1, 0.01, (40, 0.1, 0)),  # phi fades, and revives every 2 pi / muJ
+        (2, 0.003, (200, -0.05, 0)),
+        (5, 0.02, (100, 0.2, 0.001)),
+        (1e-6, 0.2, (1, -0.1, 0.2)),  # half a minute
+    ],
+)
+def test_hard_integrals_of_bates_are_mertons_sums(T, sig, jumps):
+    K, still = np.linspace(70, 130, 13), (sig**2, 1, sig**2, 0, 0)
+    expected = MertonOption("C", 100, K, T, sig, 0.03, 0, *jumps)
+    assert HestonOption("C", 100, K, T, 0.03, 0, *still, *jumps) == pytest.approx(
+        expected, abs=1e-9
+    )
+
+
+def test_an_integral_that_does_not_settle_is_an_error():
+    with pytest.raises(InputError, match="does not settle"):
+        HestonOption("C", 100, 100, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0.1, 0)
+
+
+def test_with_perfect_correlation_the_spot_has_a_ceiling():
+    """With rho = -1, ln(S_T / forward) is at most (v0 + kappa theta T) / xi. phi hardly fades."""
+    T, v0, kappa, theta, xi = 0.5, 0.001, 0.1, 0.002, 3
+    K = 100 * np.exp((v0 + kappa * theta * T) / xi) + np.array([0, 0.01, 1, 20])
+    found = HestonOption("P", 100, K, T, 0, 0, v0, kappa, theta, xi, -1)
+    assert found == pytest.approx(K - 100, abs=1e-9)
+
+
+@pytest.mark.parametrize("flag", "CP")
+def test_not_even_a_rounding_passes_the_bounds(flag):
+    K, T = np.geomspace(1e-12, 1e16, 141)[:, None], np.array([0, 0.01, 1, 30])
+    least, most = (np.maximum(100 - K, 0), 100) if flag == "C" else (np.maximum(K - 100, 0), K)
+    for found in (
+        HestonOption(flag, 100, K, T, 0, 0, 0.04, 1.5, 0.06, 0.9, -0.7),
+        HestonOption(flag, 100, K, T, 0, 0, 4, 5, 4, 1, 0.3),
+        MertonOption(flag, 100, K, T, 0.2, 0, 0, 3, -0.1, 0.3),
+        MertonOption(flag, 100, K, T, 2, 0, 0, 3, -0.1, 0.3),
+    ):
+        assert (least <= found).all()
+        assert (found <= most).all()
+
+
+def test_merton_at_the_money_with_nothing_left_to_chance():
+    assert MertonOption("C", 100, 100, [0, 1], 0, 0, 0, 0, 0, 0) == pytest.approx(0, abs=1e-13)
 
 
 @pytest.mark.parametrize(
