@@ -27,7 +27,7 @@ def quantlib_model(parameters):
     return model, ql.AnalyticHestonEngine(model, 64)
 
 
-def prices_row(name, K, days, models, target):
+def prices_row(name, K, days, models, target, calls=1):
     """QuantLib's objects are built beforehand, and only their pricing is timed."""
     options = []
     for strike, day, parameters in zip(K, days, models, strict=True):
@@ -47,7 +47,8 @@ def prices_row(name, K, days, models, target):
 
     exact = [heston_quadrature.price("C", 100, *row) for row in np.transpose(columns)[:100:4]]
     error = np.abs(ours()[:100:4] - exact).max()
-    row = compare(name, ours, {PEER: peer}, error=error, units=len(K), target=target)
+    mine, theirs = (lambda task=task: [task() for _ in range(calls)] for task in (ours, peer))
+    row = compare(name, mine, {PEER: theirs}, error=error, units=calls * len(K), target=target)
     return row._replace(array=len(K) > 100)
 
 
@@ -93,6 +94,8 @@ def measure():
         np.tile([0.04, 1.5, 0.06, 0.7, -0.7], (100, 1)),
     )
     yield prices_row("HestonOption, a chain of 100 strikes", *chain, 10)
+    # One short call, straight after the peer's, finds none of its code in the processor's caches.
+    yield prices_row("HestonOption, ten such chains, a call each", *chain, 10, calls=10)
     models = rng.uniform([0.02, 0.5, 0.02, 0.2, -0.9], [0.2, 5, 0.2, 1.2, 0], (1000, 5))
     alone = rng.uniform(70, 140, 1000), rng.integers(30, 1100, 1000), models
     yield prices_row("HestonOption, contracts that share nothing", *alone, 2)

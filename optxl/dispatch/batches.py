@@ -97,12 +97,15 @@ class Batch(NamedTuple):
         return chosen + self.rows.start if isinstance(self.rows, range) else self.rows[chosen]
 
 
-def within_domains(function: Function, batch: Batch, findings: Findings) -> Batch:
-    """The contracts whose numbers are all legal. Those that are legal but unusual are doubted."""
+def within_domains(function: Function, batch: Batch, findings: Findings, only: str = "") -> Batch:
+    """The contracts whose numbers are all legal. Those that are legal but unusual are doubted.
+
+    `only` names the one argument to look at, if the others are known to be legal.
+    """
     unusual = []
     for parameter, name, low, high in function.plain_ranges:
         values: Any = batch.numbers.get(name)
-        if type(values) is float and low <= values <= high:
+        if (type(values) is float and low <= values <= high) or (only and name != only):
             continue
         kind = parameter.kind
         if not kind.per_contract:  # settings were held to their domains as they were read

@@ -27,7 +27,7 @@ _LARGEST = sys.float_info.max
 _LONGEST_SHARE, _LONGEST_UNCHECKED = 32_768, 65_536
 # Seconds in a share: enough to hide its Python. A formula or a tree has little of that, a solver
 # that picks its method has more, and a function of another pricer has most.
-_FORMULA_SHARE, _SOLVER_SHARE, _OUTER_SHARE = 2e-3, 5e-3, 0.025
+_FORMULA_SHARE, _SOLVER_SHARE, _OUTER_SHARE = 2e-3, 5e-3, 0.03
 _SHARES = 32  # of a call with more work than that, so that neighbours can have work in common
 _MOST_SHARE_SECONDS = 0.1
 _CHAIN = 16  # contracts kept together if they can be, as they may be strikes on one underlying
@@ -66,11 +66,14 @@ def evaluate(
     return result._replace(faults=unread + result.faults) if unread else result
 
 
-def values_or_nan(function: Function, arguments: Arguments) -> Column:
-    """For functions of functions: `function` on this thread's share, NaN wherever it refuses."""
+def values_or_nan(function: Function, arguments: Arguments, moved: str = "") -> Column:
+    """For functions of functions: `function` on this thread's share, NaN wherever it refuses.
+
+    If `moved` names an argument, it alone may have left its domain.
+    """
     count = max((len(arguments[name]) for name in function.per_contract), default=1)
     values = _empty(function, count)
-    _price(function, Batch.of(function, arguments, count), values)
+    _price(function, Batch.of(function, arguments, count), values, moved)
     return values
 
 
@@ -159,14 +162,14 @@ def _shares(function: Function, group: Batch, seconds: float) -> list[Batch]:
     return [group.part(slice(start, start + length)) for start in range(0, count, length)]
 
 
-def _price(function: Function, share: Batch, values: Column) -> Findings:
+def _price(function: Function, share: Batch, values: Column, moved: str = "") -> Findings:
     """Fill in the share's rows of `values`."""
     findings = Findings([], [])
     if function.unchecked and isinstance(share.rows, range):
         out = values[share.selection]
         if function.unchecked(**share.arguments(), out=out) and _all_finite(out):
             return findings
-    share = within_domains(function, share, findings)
+    share = within_domains(function, share, findings, moved)
     while len(share.rows):  # each refusal removes a contract or more
         try:
             found, doubts = function.compute(**share.arguments())

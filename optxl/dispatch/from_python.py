@@ -36,8 +36,10 @@ def signature(function: Function) -> inspect.Signature:
 def python_function(function: Function) -> Callable[..., Any]:
     shortcut = Shortcut(function, read_value, _read_sequence, _LONGEST_SHORTCUT)
 
+    fewest, fixed = function.required, not function.variadic
+
     def wrapper(*values: Any, **keywords: Any) -> Any:
-        if not function.variadic and (keywords or len(values) < function.required):
+        if (keywords or len(values) < fewest) and fixed:
             values, keywords = tuple(_bind(function, values, keywords).values()), {}
         result = shortcut(values)
         if result is not None:

@@ -1,6 +1,5 @@
 """The common call, one usual contract, without the machinery for many."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -22,6 +21,8 @@ def _if_usual(kind: Kind, read: Read) -> Read:
     def read_usual(parameter: Parameter, given: Any) -> Any:
         if given is None and parameter.optional:
             return parameter.default
+        if type(given) in _RANGES and not kind.whole_range:
+            raise Unreadable("")
         value = read(parameter, given)
         if not kind.is_usual(value) or _has_text(given):
             raise Unreadable("")
@@ -44,7 +45,6 @@ class Shortcut:
     def __init__(self, function: Function, read_one: Read, read_list: Read, longest: float) -> None:
         """A contract that takes `longest` seconds or more is left to the long way."""
         self._function, self._longest, parameters = function, longest, function.parameters
-        self._is_single = [not p.kind.whole_range for p in parameters]
         self._usable = not (function.variadic or function.volatile or function.table)
         self._blanks: list[Any] = [None] * len(parameters)
         self._columns = [at for at, p in enumerate(parameters) if p.kind.per_contract]
@@ -56,8 +56,6 @@ class Shortcut:
     def __call__(self, given: Sequence[Any]) -> Any:
         """The result as a float or a list of floats, or None if the call needs the long way."""
         if not self._usable or len(given) > len(self._steps):
-            return None
-        if not _RANGES.isdisjoint(map(type, itertools.compress(given, self._is_single))):
             return None
         try:
             values = [

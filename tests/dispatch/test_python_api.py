@@ -52,6 +52,26 @@ def test_arrays_of_option_classes(flags, dtype):
     assert price(np.array(flags, dtype)) == pytest.approx(expected, rel=1e-14)
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["E", "A"],
+        ["european", "American"],
+        ["e", "A", "E", "a", "E ", "A ", " E", " A", " e", " a"],
+    ],
+)
+def test_an_array_of_keywords_gives_each_contract_its_own(words):
+    contract = "P", 100, 110, 1, 0.3, 0.08, 0, 5
+    european, american = (optxl.CRRBinomial(*contract, style) for style in "EA")
+    styles = np.array(words[:1] * 1500 + words)
+    expected = [european] * 1500 + [european, american] * (len(words) // 2)
+    assert european < american
+    assert optxl.CRRBinomial(*contract, styles) == pytest.approx(expected, rel=1e-13)
+    styles[-1] = "x"
+    with pytest.raises(optxl.InputError, match=rf'\[{len(styles) - 1}\] = "x"'):
+        optxl.CRRBinomial(*contract, styles)
+
+
 def test_an_error_names_function_argument_value_index_and_rule():
     with pytest.raises(ValueError, match=r"GBSOption: sig\[1, 0\] = 30: must be from 0 to 10") as e:
         price(S=[90, 100, 110], sig=[[0.3], [30]])

@@ -15,7 +15,10 @@ NO_PRICE = "the pricer has no finite price for these inputs"
 
 
 class Curve(NamedTuple):
-    """One for each contract in `arguments`, whose own volatility is the caller's guess."""
+    """One for each contract in `arguments`, whose own volatility is the caller's guess.
+
+    The other arguments are within their domains.
+    """
 
     function: Function
     arguments: Arguments
@@ -24,15 +27,19 @@ class Curve(NamedTuple):
     def terms(self) -> Terms:
         return self.function.terms(self.arguments)
 
+    @property
+    def _volatility(self) -> str:
+        return self.function.roles[Role.VOLATILITY][0]
+
     def part(self, rows: Any) -> "Curve":
         return Curve(self.function, subset(self.function, self.arguments, rows))
 
     def at(self, sig: Column) -> Arguments:
-        return self.arguments | {self.function.roles[Role.VOLATILITY][0]: sig}
+        return self.arguments | {self._volatility: sig}
 
     def prices(self, sig: Column) -> Column:
         """NaN where the pricer refuses."""
-        return values_or_nan(self.function, self.at(sig))
+        return values_or_nan(self.function, self.at(sig), moved=self._volatility)
 
     def table(self, sig: Column) -> Column:
         """Prices for a row of volatilities for each contract."""

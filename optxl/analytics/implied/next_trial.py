@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optxl.numerics.elementary import EPSILON
-from optxl.numerics.jit import In, Ints, array, helper, kernel
+from optxl.numerics.jit import In, Ints, Out, array, helper, kernel
 from optxl.numerics.solvers.roots import interpolated_root
 
 SEARCH = np.dtype(
@@ -188,8 +188,8 @@ def begin(searches: Searches) -> None:
 
 
 @kernel
-def advance(searches: Searches, rows: Ints, prices: In, black: In, turn: int) -> None:
-    """Take in the prices of these rows' trials, NaN if refused."""
+def advance(searches: Searches, rows: Ints, prices: In, black: In, turn: int, trials: Out) -> None:
+    """Take in the prices of these rows' trials, NaN if refused, and give their next trials."""
     for i in range(rows.size):
         search = searches[rows[i]]
-        search.trial = _next_trial(search, prices[i], black[i], turn)
+        trials[i] = search.trial = _next_trial(search, prices[i], black[i], turn)

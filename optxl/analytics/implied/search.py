@@ -48,36 +48,48 @@ def _broken_rule(search: Any, T: float) -> str:
 
 def _search(curve: Curve, quotes: Column) -> Any:
     """The finished search for each contract."""
-    terms, zeros = curve.terms, np.zeros(len(quotes))
-    assert curve.function.pricer
-    # The plain European option most like this one. It guides the search only.
-    sign = terms.first(Role.SIGN, curve.function.pricer.sign) + zeros
-    twin = [column + zeros for column in (terms.S, terms.K, terms.T, terms.r, terms.y)]
-
-    def black(prices: Column, rows: Any) -> Column:
-        return run(volatility.volatilities, sign[rows], prices, *(c[rows] for c in twin))
-
+    terms = curve.terms
     searches = np.empty(len(quotes), next_trial.SEARCH)
     searches.view(np.float64).fill(np.nan)
-    searches["quote"], searches["black_quote"] = quotes, black(quotes, slice(None))
-    searches["floor"] = floor = curve.prices(zeros)
+    searches["quote"] = quotes
+    searches["black_quote"] = black = _black(curve, quotes)
+    searches["floor"] = floor = curve.prices(np.zeros(len(quotes)))
     searches["most"] = most = most_volatility(terms.T)
     rounding = volatility.ROUNDINGS_BELOW * EPSILON * np.maximum(terms.S, terms.K)
-    sig, prices = _first_trials(curve, np.minimum(searches["black_quote"], most))
+    sig, prices = _first_trials(curve, np.minimum(black, most))
     rows = np.flatnonzero((quotes > 0) & (quotes < floor - rounding) & (quotes < prices))
     if len(rows):
         sig[rows], prices[rows] = _lowest(curve.part(rows), floor[rows])
     searches["rounding"], searches["trial"] = rounding, sig
     next_trial.begin(searches)
-    rows = np.flatnonzero(searches["trial"] > 0)
-    prices = prices[rows]
+    rows = np.arange(len(quotes))
+    if len(going := np.flatnonzero(searches["trial"] > 0)) < len(rows):
+        rows, curve, prices = going, curve.part(going), prices[going]
     for turn in range(_MOST_EVALUATIONS):
-        next_trial.advance(searches, rows, prices, black(prices, rows), turn)
-        rows = rows[searches["trial"][rows] > 0]
-        if not len(rows):
+        sig = np.empty(len(rows))
+        next_trial.advance(searches, rows, prices, _black(curve, prices), turn, sig)
+        if not len(going := np.flatnonzero(sig > 0)):
             break
-        prices = curve.part(rows).prices(searches["trial"][rows])
+        if len(going) < len(rows):
+            rows, curve, sig = rows[going], curve.part(going), sig[going]
+        prices = curve.prices(sig)
     return searches
+
+
+def _black(curve: Curve, prices: Column) -> Column:
+    """The volatilities of the plain European options most like these. They only guide a search."""
+    assert curve.function.pricer
+    terms = curve.terms
+    twin = (
+        terms.first(Role.SIGN, curve.function.pricer.sign),
+        terms.S,
+        terms.K,
+        terms.T,
+        terms.r,
+        terms.y,
+    )
+    sign, *market = (x if np.shape(x) == prices.shape else x + np.zeros(len(prices)) for x in twin)
+    return run(volatility.volatilities, sign, prices, *market)
 
 
 def _first_trials(curve: Curve, black: Column) -> tuple[Column, Column]:
