@@ -70,6 +70,17 @@ def _chance(
 
 
 @inline
+def _chance_above(
+    a: float, b: float, m: float, density: float, share: float, knock_in: bool
+) -> float:
+    """`_chance` for half the work, where all that counts is to end above one level, a >= b."""
+    above = from_tail(m - a, density * mills(abs(m - a)))
+    hit = smaller(larger(_hit_and_above(a, b, m, density * share), 0.0), above)
+    hit = select(b < 0.0, hit, above)
+    return select(knock_in, hit, above - hit)
+
+
+@inline
 def payment(asset: bool, S: float, T: float, r: float, y: float) -> float:
     """Today's value of the asset at expiry, or of 1."""
     return discounted(select(asset, S, 1.0), select(asset, y, r), T)
@@ -134,12 +145,36 @@ def options(
     out: Out,
 ) -> bool:
     """sign (the digital that pays the asset - K times the one that pays cash)."""
-    work, usual = np.empty((7, BLOCK)), 0
+    work, usual = (
+        np.empty((13, BLOCK + 24)),
+        0,
+    )  # rows a power of two apart would clash in the cache
     for start in range(0, out.size, BLOCK):
         at = slice(start, start + BLOCK)
         block = sign[at], S[at], K[at], T[at], sig[at], r[at], y[at], H[at]
         usual += _block_options(*block, facing, knock_in, work, out[at])
     return usual == out.size
+
+
+@helper
+def _chances(rows: Out2, simple: int, count: int, knock_in: bool) -> None:
+    """The rows are side, k, b, the asset's m and cash's m, and each m becomes its chance."""
+    k, b, share, at_k = rows[1], rows[2], rows[5], rows[6]
+    for i in range(count):
+        share[i] = _image_share(k[i], b[i])
+    for row in range(3, 5):
+        m = rows[row]
+        for i in range(simple):
+            at_k[i] = pdf(m[i] - larger(k[i], b[i]))
+        for i in range(simple):
+            m[i] = _chance_above(larger(k[i], b[i]), b[i], m[i], at_k[i], share[i], knock_in)
+    side, k, b, share = rows[0][simple:], k[simple:], b[simple:], share[simple:]
+    for row in range(3, 5):
+        m, at_b = rows[row][simple:count], rows[7]
+        for i in range(m.size):
+            at_k[i], at_b[i] = _densities(k[i], b[i], m[i])
+        for i in range(m.size):
+            m[i] = _chance(side[i], k[i], b[i], m[i], at_k[i], at_b[i], share[i], knock_in)
 
 
 @helper
@@ -157,25 +192,29 @@ def _block_options(
     work: Out2,
     out: Out,
 ) -> int:
-    k, b, m, share, at_k, at_b = work[0], work[1], work[2], work[3], work[4], work[5]
-    width, usual = work[6], 0
+    k, b, m, shift, order, usual = work[0], work[1], work[2], work[3], work[4], 0
     for i in range(out.size):
-        width[i] = wide = width_of(sig[i], T[i])
-        scale = facing / wide
+        width = width_of(sig[i], T[i])
+        scale, shift[i] = facing / width, facing * width
         k[i], b[i] = log_ratio(K[i], S[i]) * scale, log_ratio(H[i], S[i]) * scale
-        m[i] = mean_in_widths(True, r[i] - y[i], T[i], wide, facing)
+        m[i] = mean_in_widths(True, r[i] - y[i], T[i], width, facing)
         usual += is_usual(S[i], K[i], T[i], sig[i], r[i], y[i]) & is_price(H[i], H[i])
+    # Contracts that have one level go to the front of each row, and the others to the back.
+    rows, simple, last = work[5:], 0, out.size - 1
     for i in range(out.size):
-        share[i], out[i] = _image_share(k[i], b[i]), 0.0
-    for asset in (True, False):
-        amount, rate = (S, y) if asset else (K, r)
-        for i in range(out.size):
-            at_k[i], at_b[i] = _densities(k[i], b[i], m[i])
-        for i in range(out.size):
-            side = facing * sign[i]
-            at_k[i] = _chance(side, k[i], b[i], m[i], at_k[i], at_b[i], share[i], knock_in)
-        for i in range(out.size):
-            leg = discounted(amount[i], rate[i], T[i]) * at_k[i]
-            out[i] = select(asset, leg, larger(sign[i] * (out[i] - leg), 0.0) + 0.0)
-            m[i] -= facing * width[i]
+        side = facing * sign[i]
+        is_simple = (side > 0.0) & ((k[i] > b[i]) | (not knock_in))
+        order[i] = at = np.uint64(select(is_simple, simple, last - i + simple))
+        rows[0, at], rows[1, at], rows[2, at] = side, k[i], b[i]
+        rows[3, at], rows[4, at] = m[i], m[i] - shift[i]
+        simple += is_simple
+    _chances(rows, simple, out.size, knock_in)
+    in_asset, in_cash = work[0], work[1]
+    for i in range(out.size):
+        in_asset[i], in_cash[i] = rows[3, np.uint64(order[i])], rows[4, np.uint64(order[i])]
+    for i in range(out.size):
+        legs = (
+            discounted(S[i], y[i], T[i]) * in_asset[i] - discounted(K[i], r[i], T[i]) * in_cash[i]
+        )
+        out[i] = larger(sign[i] * legs, 0.0) + 0.0
     return usual
