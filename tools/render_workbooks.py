@@ -1,6 +1,6 @@
 """Photograph every sheet of the shipped workbooks in a Calc window on a laptop's screen.
 
-    python tools/render_workbooks.py OUTPUT_FOLDER [Book1 ...]
+    python tools/render_workbooks.py OUTPUT_FOLDER [Book1 portable/Book1 ...]
 
 Needs LibreOffice with libreoffice-gtk3, Xvfb, xdotool and ImageMagick.
 """
@@ -19,7 +19,7 @@ def photograph(screen, name, folder):
     workbook = screen.show(name)
     for number, sheet in enumerate(workbook.sheet_names, 1):
         workbook.document.CurrentController.setActiveSheet(workbook.sheet(sheet))
-        print(screen.photograph(folder / f"{name}-{number}.png"))
+        print(screen.photograph(folder / f"{name.replace('/', '-')}-{number}.png"))
     screen.close(workbook)
 
 

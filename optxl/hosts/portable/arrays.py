@@ -3,6 +3,7 @@
 Only a formula that means the same either way is changed.
 """
 
+import functools
 from xml.etree.ElementTree import Element
 
 from openpyxl.formula.translate import Translator
@@ -31,11 +32,18 @@ def make_dynamic(sheet: Worksheet, workbook: str, formulas: list[CellFormula]) -
     package = sheet.package
     tables = map(package.xml, package.related(sheet.part, "table").values())
     barred = [Area.parse(e.get("ref", "")) for e in (*tables, *every(sheet.root, "mergeCell"))]
+
+    @functools.cache
+    def in_column(column: int) -> list[Area]:
+        return [area for area in barred if 0 <= column - area.column < area.width]
+
     plain = [
         formula
         for formula in formulas
         if formula.text.get("t") in (None, "normal", "shared")
-        and not any(area.overlaps(Area(*place)) for area in barred for place in formula.cells)
+        and not any(
+            area.overlaps(Area(*place)) for place in formula.cells for area in in_column(place[1])
+        )
     ]
     mark = _dynamic_mark(package, workbook) if plain else None
     if not mark:

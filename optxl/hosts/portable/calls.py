@@ -37,7 +37,7 @@ class Rewritten:
     text: str = ""
     called: dict[str, str] = field(default_factory=dict)  # defined names, and the LAMBDA of each
     refused: list[str] = field(default_factory=list)  # what it calls that is not portable
-    unchecked: set[str] = field(default_factory=set)  # trees whose steps are not typed in
+    cautions: set[str] = field(default_factory=set)  # sentences for the user
     words: set[tuple[str, str]] = field(default_factory=set)  # (sheet, name) that may be defined
     is_scalar: bool = True  # it means the same as an array formula
 
@@ -75,6 +75,10 @@ class Rewriter:
         if in_add_in:
             return word if is_call else "#REF!"
         if link and number in self.links:
+            if function and is_call:
+                found.cautions.add(
+                    f"Calls of {function.name} in another linked file are unchanged."
+                )
             return f"{link[1]}[{self.links[number]}]{link[3]}!{word}"
         if folded in _HELPERS:
             found.called[_HELPERS[folded]] = _HELPERS[folded]
@@ -93,11 +97,13 @@ class Rewriter:
         if most := lambdas.MOST_STEPS.get(name):
             steps = _argument(rest, [p.name for p in function.parameters].index("Steps"))
             if not re.fullmatch(r"[0-9]{1,15}", steps):
-                found.unchecked.add(name)
+                found.cautions.add(f"{name} gives #NUM! with over {most:,} steps.")
             elif int(steps) > most:
                 found.refused.append(f"{name} with over {most:,} steps")
         defined = lambdas.PREFIX + name if name.casefold() in self.taken else name
         found.called[defined] = name
+        if defined != name:
+            found.cautions.add(f"The workbook has its own {name}, so ours is {defined}.")
         return defined
 
 

@@ -10,7 +10,6 @@ from openpyxl.writer.theme import theme_xml
 from optxl.dispatch.registry import functions
 from optxl.hosts.headless.files import WorkbookError, corrupt, read_file, read_workbook, save
 from optxl.hosts.headless.workbook import Workbook
-from optxl.hosts.portable import lambdas
 from optxl.hosts.portable.arrays import make_dynamic
 from optxl.hosts.portable.calls import Rewriter, is_add_in
 from optxl.hosts.portable.freezing import Freezer
@@ -19,6 +18,7 @@ from optxl.hosts.portable.package import Package, child, every, relation_id, sec
 from optxl.hosts.portable.sites import Site, cell_sites, listed, other_sites
 from optxl.hosts.portable.worksheet import Worksheet
 
+_NOTHING = "No formula calls a portable function, so no LAMBDA name was stored."
 _THEME = "application/vnd.openxmlformats-officedocument.theme+xml"
 _CONTENT_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml",
@@ -117,8 +117,12 @@ class _Export:
             section(self.workbook, "calcPr", earlier).set("fullCalcOnLoad", "1")
         if not self.package.related(self.part, "theme"):  # Calc saves none, and validators want one
             self.package.create(self.part, "theme/theme1.xml", theme_xml.encode(), _THEME, "theme")
-        self._report(called, {name for site in live for name in site.found.unchecked})
-        return Exported(self.package.to_bytes(), self.notes)
+        used = ", ".join(name for name in functions() if name in called.values())
+        summary = f"Stored as LAMBDA names: {used}." if used else _NOTHING
+        cautions = {
+            text for site in sites if not site.found.refused for text in site.found.cautions
+        }
+        return Exported(self.package.to_bytes(), [summary, *self.notes, *sorted(cautions)])
 
     def _settle_macros(self, suffix: str) -> set[str]:
         """Returns the names of the user's VBA functions that stay, and hide ours."""
@@ -220,16 +224,3 @@ class _Export:
             site.disable()
         self.notes += [f"Frozen, and filled orange: {places}." for places in listed(cells)]
         self.notes += [f"Switched off: {places}." for places in listed(others)]
-
-    def _report(self, called: dict[str, str], unchecked: set[str]) -> None:
-        used = [name for name in functions() if name in called.values()]
-        summary = f"Stored as LAMBDA names: {', '.join(used)}." if used else _NOTHING
-        self.notes.insert(0, summary)
-        for name, source in sorted(called.items()):
-            if name != source:
-                self.notes.append(f"The workbook has its own {source}, so ours is {name}.")
-        for name in sorted(unchecked):
-            self.notes.append(f"{name} gives #NUM! with over {lambdas.MOST_STEPS[name]:,} steps.")
-
-
-_NOTHING = "No formula calls a portable function, so no LAMBDA name was stored."

@@ -12,8 +12,9 @@ from optxl.hosts.portable.package import add, child, every, section, tag
 from optxl.hosts.portable.worksheet import CellFormula, Worksheet
 from optxl.sheets.runtime.sheet import Area
 
-ORANGE = "FFFFE2B0"
+_ORANGE = "FFFFE2B0"
 _MOST_CELLS = 2_000_000
+_AREAS_A_RULE = 200
 _PROMPT = "This cell held a formula that needs the optxl add-in. It no longer follows its inputs."
 # What comes before a sheet's validations.
 _EARLIER = (
@@ -59,7 +60,9 @@ class Freezer:
         A computer without the add-in stores errors, and a script stores nothing, or 0.
         """
         formula, stored = every(anchor, "f")[0], _stored(anchor)
-        area = Area.parse(formula.attrib["ref"]) if formula.get("t") == "array" else Area(*place)
+        area = Area(*place)
+        if formula.get("t") == "array":
+            area = Area.parse(formula.get("ref", area.address()))
         if area.height * area.width > _MOST_CELLS:
             raise WorkbookError(f"{sheet.name}!{area.address()} is too large to freeze")
         is_missing = not stored and anchor.get("t") != "str"
@@ -79,7 +82,7 @@ class Freezer:
         if fills is None or looks is None or int(former) >= len(looks):
             return
         if not self._marked:
-            add(add(add(fills, "fill"), "patternFill", patternType="solid"), "fgColor", rgb=ORANGE)
+            add(add(add(fills, "fill"), "patternFill", patternType="solid"), "fgColor", rgb=_ORANGE)
             fills.set("count", str(len(fills)))
         if former not in self._marked:
             self._marked[former] = str(len(looks))
@@ -137,10 +140,11 @@ def _explain(sheet: Worksheet, areas: list[Area]) -> None:
     listed = " ".join(rule.get("sqref") or every(rule, "sqref")[0].text or "" for rule in rules)
     taken = [Area.parse(cells) for cells in listed.split()]
     free = [area for area in joined(areas) if not any(map(area.overlaps, taken))]
-    if free:
+    tooltip = {"showInputMessage": "1", "promptTitle": "Frozen value", "prompt": _PROMPT}
+    for start in range(0, len(free), _AREAS_A_RULE):
+        cells = " ".join(area.address() for area in free[start : start + _AREAS_A_RULE])
         validations = section(sheet.root, "dataValidations", _EARLIER)
-        tooltip = {"showInputMessage": "1", "promptTitle": "Frozen value", "prompt": _PROMPT}
-        add(validations, "dataValidation", **tooltip, sqref=" ".join(a.address() for a in free))
+        add(validations, "dataValidation", **tooltip, sqref=cells)
         validations.set("count", str(len(validations)))
 
 

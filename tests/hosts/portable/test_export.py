@@ -128,7 +128,9 @@ def test_other_links_keep_their_meaning_everywhere(exported):
     drawing, plot = "xl/drawings/vmlDrawing1.vml", "xl/charts/chart1.xml"
     contents[drawing] = contents[drawing].replace("[0]!T", "[3]!T").replace("[0]!O", "[2]!O")
     contents[plot] = contents[plot].replace("Sheet1!", "[3]Data!")
-    after = parts(export(packed(contents), "in.xlsx").data)
+    data, notes = export(packed(contents), "in.xlsx")
+    assert "Calls of NorPdf in another linked file are unchanged." in notes
+    after = parts(data)
     assert b">[1]Data!A1+NorCdf(1)+[2]Data!A1+'[2]My data'!B2+[2]!NorPdf(1)<" in after[SHEET]
     assert re.findall(rb'externalReference r:id="(\w+)"', after[BOOK]) == [b"L1", b"L3"]
     assert b">[2]Data!$A$1<" in after[BOOK]
