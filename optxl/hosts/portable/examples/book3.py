@@ -92,7 +92,8 @@ def _boundary() -> Page:
         share = round((step / 20) ** 2, 6)
         page.formula(f"A{5 + step}", f"={_YEARS}*{share}", styles.LABEL | styles.decimals(4))
     series = [Series("Call", "A5:A25", "B5:B25"), Series("Put", "A5:A25", "C5:C25")]
-    for label, years, cells, _ in series:
-        page.formula(cells, f'=BAWCriticalPrice("{label[0]}",{_STRIKE},{years},{_MARKET})', _PRICE)
+    for line in series:
+        contract = f'"{line.name[0]}",{_STRIKE},{line.x},{_MARKET}'
+        page.formula(line.y, f"=BAWCriticalPrice({contract})", _PRICE)
     page.charts.append(Chart("E4:N25", "Critical price", "Years to expiry", "Spot", series))
     return page
