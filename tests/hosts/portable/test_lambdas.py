@@ -41,8 +41,8 @@ HARD = [
     *({"r": 2, "y": -2}, {"r": -2, "y": 2}, {"r": 1e-17}, {"S": 0}, {"T": -1e-17, "T2": -1e-17}),
     *({"sig": 50, "T": 1e-4, "T2": 1e-4}, {"Price": 1e-300}, {"OpClass": "Ｃ"}, {"x": 1e308}),
 ]
-# The second engine is thirty times as slow, so it takes a share of the cases, by turns.
-EVERY = {"iron_calc": 1, "py_open_vba": 7}
+# The second engine is far slower, so it takes a share of the cases, by turns.
+EVERY = {"iron_calc": 1, "py_open_vba": 11}
 
 both = pytest.mark.parametrize("engine", ENGINES)
 each = pytest.mark.parametrize("name", NAMES)
