@@ -29,6 +29,7 @@ from oracles.bucket_targets import (
 
 REPLICATIONS, ACCURACY_SEEDS, ERROR_SEEDS, UNSEEN = 5, 10, 100, 10
 COVERAGE_PATHS, COVERAGE_SEEDS = 2000, 40
+ON_FEWER_PATHS = "faure", "stratified", "moment-matched"
 
 
 def runs(arguments, seeds):
@@ -66,8 +67,11 @@ def accuracy():
 
 def errors():
     call, *others = (true_values()[at].contract for at in (1, 4, 8, 13, 16))
-    cases = [call | {"Sampler": s} for s in SAMPLERS]
-    cases += [call | {"Model": "modified", "Sampler": s} for s in SAMPLERS]
+    cases = [
+        call | {"Model": model, "Sampler": s} | ({"Paths": 5000} if s in ON_FEWER_PATHS else {})
+        for model in ("enhanced", "modified")
+        for s in SAMPLERS
+    ]
     for arguments in [*cases, call | {"Model": "RZ"}, *others]:
         stats = runs(arguments, ERROR_SEEDS)
         second, third = stats[:, 3:].mean(axis=0) / stats[:, 1:3].std(axis=0, ddof=1)

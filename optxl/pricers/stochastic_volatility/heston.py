@@ -198,16 +198,6 @@ def prices_in_order(
         start = end
 
 
-def prices(*columns: In) -> None:
-    """For sign, S, K, r, y, a table of models, and `out`.
-
-    A model's row has the fields of Heston and then lam, muJ and sigJ.
-    """
-    sign, S, K, r, y, models, out = columns
-    T, *model = models.T.copy()
-    prices_in_order(np.arange(len(out)), sign, S, K, T, r, y, *model, out)
-
-
 @helper
 def _add_derivatives(model: Heston, integrand: Integrand, count: int) -> None:
     """With the control held still, f changes by -phi / (u^2 + 1/4) times the exponent's change."""

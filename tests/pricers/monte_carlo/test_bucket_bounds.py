@@ -27,6 +27,16 @@ def test_it_is_narrow_at_default_settings():
     assert low < bermudan.price(*PUT, finer=4) < high < 1.001 * low
 
 
+@pytest.mark.parametrize(
+    "contract",
+    [("put", 100, 75, 1, 0.2, 0.08, 0, 12), ("call", 100, 95.42, 3, 0.1226, 0.033, 0.14, 10)],
+    ids=["out of the money", "only just exercised today"],
+)
+def test_awkward_plain_options_are_narrow_too(contract):
+    low, high, *_ = optxl.BucketMCBounds(*contract)
+    assert low - 1e-9 < bermudan.price(*contract, finer=4) < high < 1.001 * low
+
+
 def test_the_noisiest_of_the_papers_contracts_is_narrow_too():
     contract, true = true_values()[17]
     low, high, *_ = optxl.BucketMCBounds(**contract)

@@ -32,7 +32,9 @@ from optxl.pricers.monte_carlo.european.heston_table import TABLE_ERROR
 _ERRORS = 2.4
 _SINGLE_ERROR = 1e-6  # of a path's earnings, in its unit
 # If stage 3's error is above this share of it, the policy is valued on so many times the paths.
-_NOISY, _NOISY_PREMIUM, _MORE_PATHS = 6e-4, 1.5e-4, 4
+_NOISY, _MORE_PATHS = 6e-4, 4
+# A call or a put aims at a smaller share, unless few paths were asked for, within these limits.
+_AIM, _MANY_PATHS, _MOST_TIMES, _MOST_PATH_STEPS = 1.4e-4, 50_000, 20, 40_000_000
 _REACH = 3  # deviations at expiry
 _SPARE_STAGE, _OUTER_STAGE = 0, 5  # the inner ones follow
 _FEWEST_OUTER, _MOST_OUTER, _MOST_OUTER_DATES = 30, 20_000, 1_000_000
@@ -69,14 +71,11 @@ def interval(plan: Plan, run: Run | None, effort: float) -> Interval:
     paths, contract = plan.paths, plan.contract
     lower = run.estimates[1] if len(run.estimates) > 1 else _value(run, 3, paths)
     scatter = lower.error * math.sqrt(plan.paths) / plan.unit
-    noisy = _NOISY_PREMIUM if plan.enhanced and contract.payoff.vanilla else _NOISY
-    if lower.error > noisy * lower.mean and effort > _MORE_PATHS:
-        paths *= _MORE_PATHS
+    if effort > _MORE_PATHS and (times := _times_the_paths(plan, lower)) > 1:
+        paths *= times
         lower = _value(run, _SPARE_STAGE, paths)
     gap = _gap(replace(plan, sampler=Random), run.policy, effort, scatter)
-    upper, rounding = lower.mean + gap.mean, _SINGLE_ERROR * plan.unit
-    if contract.heston:
-        rounding += TABLE_ERROR * run.policy.known
+    upper, rounding = lower.mean + gap.mean, _rounding(plan, run.policy.known)
     low = lower.mean - _ERRORS * math.hypot(lower.error, _unseen_loss(plan) / paths) - rounding
     high = upper + _ERRORS * math.hypot(lower.error, gap.error) + rounding
     floor = engine.least_price(plan)
@@ -84,6 +83,25 @@ def interval(plan: Plan, run: Run | None, effort: float) -> Interval:
     # A floor above the upper estimate shows that to be too low, so the high end moves with it.
     high += max(floor - upper, 0)
     return Interval(*np.clip([low, high, lower.mean, upper], floor, ceiling).tolist())
+
+
+def _times_the_paths(plan: Plan, lower: Estimate) -> int:
+    """How many times stage 3's paths the lower estimate should have."""
+    contract = plan.contract
+    usual = _MORE_PATHS if lower.error > _NOISY * lower.mean else 1
+    if not (plan.enhanced and contract.payoff.vanilla and plan.paths >= _MANY_PATHS):
+        return usual
+    wanted = (lower.error / max(_AIM * lower.mean, 1e-300)) ** 2 if usual == 1 else _MOST_TIMES
+    affordable = _MOST_PATH_STEPS / (plan.paths * contract.steps * contract.substeps)
+    return math.ceil(min(wanted, _MOST_TIMES, max(affordable, _MORE_PATHS)))
+
+
+def _rounding(plan: Plan, european: float) -> float:
+    """The error of single precision and of any table, if the paths do not carry `european`."""
+    rounding = _SINGLE_ERROR * plan.unit
+    if european:  # a cheap option is rounded mostly on its few paths in the money
+        rounding = min(rounding, rounding / 5 + 2e-5 * european)
+    return rounding + TABLE_ERROR * european * bool(plan.contract.heston)
 
 
 def _unseen_loss(plan: Plan) -> float:
@@ -117,11 +135,21 @@ def _gap(plan: Plan, policy: Policy, effort: float, scatter: float) -> Estimate:
         for number, paths in enumerate(np.array_split(np.arange(count), pools), _OUTER_STAGE + 1)
     ]
     excess = np.where(inner > 0, outer.gains[:, :count] - np.hstack(run_all(tasks)), -np.inf)
-    exercises = outer.exercises[:, :count]
+    exercises, doubt = outer.exercises[:, :count], 0.0
+    if inner[0].all():  # today all the outer paths stand in one place, and can share their Q
+        excess[0], doubt = excess[0].mean(), excess[0].std(ddof=1) / math.sqrt(count)
+    D = _regrets(excess, exercises)
+    excess[0] += np.where(exercises[0], -doubt, doubt)
+    shared_error = _regrets(excess, exercises).mean() - D.mean()
+    error = math.hypot(D.std(ddof=1) / math.sqrt(count), shared_error)
+    return Estimate(plan.unit * D.mean(), plan.unit * error)
+
+
+def _regrets(excess: Any, exercises: Any) -> Any:
+    """D for each outer path, given h - Q by date and path."""
     taken = np.where(exercises, excess, 0.0)
     A = taken.cumsum(axis=0) - taken
-    D = np.maximum((np.where(exercises, 0.0, excess) - A).max(axis=0), -taken.sum(axis=0))
-    return Estimate(plan.unit * D.mean(), plan.unit * D.std(ddof=1) / math.sqrt(count))
+    return np.maximum((np.where(exercises, 0.0, excess) - A).max(axis=0), -taken.sum(axis=0))
 
 
 def _step(

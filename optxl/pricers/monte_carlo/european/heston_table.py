@@ -53,13 +53,11 @@ class HestonTable(NamedTuple):
 
 def heston_prices(model: MovingVariance, sign: Any, asset: Any, cash: Any, T: float, v: Any) -> Any:
     """Without the table. It is quickest if neighbours share their v."""
-    sign, asset, cash, v = (
-        np.array(part, np.float64) for part in np.broadcast_arrays(sign, asset, cash, v)
-    )
-    with_no_jumps = np.tile([T, 0.0, *model[1:], 0, 0, 0], (v.size, 1))
-    with_no_jumps[:, 1], no_rate, out = v.ravel(), np.zeros(v.size), np.empty(v.shape)
-    swaps = sign.ravel(), asset.ravel(), cash.ravel(), no_rate, no_rate
-    heston.prices(*swaps, with_no_jumps, out.ravel())
+    no_rates, no_jumps = (0, 0), (0, 0, 0)
+    columns = np.broadcast_arrays(sign, asset, cash, T, *no_rates, v, *model[1:], *no_jumps)
+    out = np.empty(columns[0].shape)
+    flat = np.array(columns, np.float64).reshape(len(columns), -1)
+    heston.prices_in_order(np.arange(out.size), *flat, out.ravel())
     return out
 
 
