@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optxl.numerics.random import brownian, gaussian, moro, ran2
-from optxl.numerics.random.directions import SOBOL
+from optxl.numerics.random import brownian, gaussian, moro, ran2, sobol
 from optxl.numerics.single import Singles2, Singles3
 
 _NO_KNOTS = np.empty((0, 0), np.float32)
@@ -145,13 +144,8 @@ class Sobol(Random):
         return min(steps, _MOST_KNOTS, _MOST_DIMENSIONS // assets, affordable)
 
     @staticmethod
-    @functools.lru_cache(maxsize=8)
     def point_set(dimensions: int, count: int) -> brownian.Points:
-        points = np.zeros((dimensions, 1), np.uint32)
-        for bit, numbers in enumerate(np.array(SOBOL[:dimensions], np.uint32).T, 1):
-            if points.shape[1] < count:
-                points = np.hstack([points, points ^ (numbers[:, None] << (32 - bit))])
-        return points
+        return sobol.first_points(dimensions, count)
 
     def start(self, paths: range) -> Position:
         fractions = np.empty((len(self.points), len(paths)), np.uint32)
