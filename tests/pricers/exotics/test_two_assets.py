@@ -65,6 +65,18 @@ def test_a_spread_is_the_same_in_units_of_the_second_asset():
         assert TwoAssetOption(flag, "spread", *market) == pytest.approx(expected, abs=1e-8)
 
 
+def test_a_spread_that_can_only_just_reach_its_strike():
+    """With rho near 1, S1 - S2 peaks at K where z = 0. All the value lies beside that peak."""
+    sig1, sig2, rho = 0.2, 0.4, 1 - 1e-7
+    S1, S2 = 200 * np.exp((rho * sig1) ** 2 / 2) * (1 - 1e-5), 100 * np.exp(sig2**2 / 2)
+    z, s = np.linspace(-1, 1, 20_001), sig1 * np.sqrt(1 - rho**2)
+    first = S1 * np.exp(rho * sig1 * (z - rho * sig1 / 2))
+    given_z = GBSOption("C", first, 100 + 100 * np.exp(sig2 * z), 1, s, 0, 0)
+    expected = 1e-4 * given_z @ np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+    found = TwoAssetOption("C", "spread", S1, S2, 100, 1, sig1, sig2, 0, 0, 0, rho)
+    assert found == pytest.approx(expected, abs=1e-10)
+
+
 @pytest.mark.parametrize(("flag", "kind"), list(itertools.product("CP", KINDS)))
 def test_with_no_time_it_is_the_payoff_ties_included(flag, kind):
     S1, S2, K, rho = np.array(

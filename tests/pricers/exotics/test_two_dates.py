@@ -48,6 +48,15 @@ def test_compound_parity_and_the_best_decision(inner):
     assert CompoundOption("C", inner, S, K1, K, 0, T, sig, r, y) == pytest.approx(today, abs=1e-10)
 
 
+@pytest.mark.parametrize("inner", "CP")
+def test_a_close_decision_today_needs_the_critical_spot_in_full(inner):
+    S, _, K, _, T, *market = chain(4000)
+    value = GBSOption(inner, S, K, T, *market)
+    for share in (1 - 1e-8, 1 + 1e-8):
+        found = CompoundOption("C", inner, S, share * value, K, 0, T, *market)
+        assert found == pytest.approx(max(1 - share, 0) * value, abs=1e-10)
+
+
 def test_a_compound_option_that_is_always_or_never_taken_up():
     market = 0.3, 0.05, 0.02
     for inner in "CP":

@@ -76,7 +76,6 @@ def test_an_average_of_one_close_is_a_reset_on_dates(flag, S, K, T, triggers, da
 
 @pytest.mark.filterwarnings("error")
 def test_a_strike_that_follows_one_close_far_out_of_the_money():
-    """Its value lies where the only close is high, which even points would seldom reach."""
     terms = 100, 200, 0.3, *MARKET, None, 150, 1, 1, None, 4
     z = np.linspace(-8, 8, 160_001)
     spots, chances = 100 * np.exp((0.03 - 0.08) / 4 + 0.2 * z), np.exp(-z * z / 2)
