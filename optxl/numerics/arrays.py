@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optxl.numerics import bivariate, normal, wedges
+from optxl.numerics import bivariate, normal
 from optxl.numerics.jit import In, helper
 
 Values = NDArray[np.float64]
@@ -23,7 +23,7 @@ def N(x: In) -> In:
 def M(a: In, b: In, rho: In) -> In:
     """The standard bivariate normal distribution."""
     out = np.empty(len(a))
-    if count := wedges.probabilities(a, b, rho, out):
+    if count := bivariate.by_series(a, b, rho, out):
         far, found = np.isnan(out).nonzero(), np.empty(count)
         bivariate.probabilities(a[far], b[far], rho[far], found)
         out[far] = found
