@@ -22,9 +22,8 @@ from optxl.pricers.arguments import (
     Yield,
 )
 from optxl.pricers.bounds import american_bounds, european_bounds
-from optxl.pricers.common.exercise import exercises
 from optxl.pricers.reset import closed_form, greeks
-from optxl.pricers.reset.accurate.pricing import MOST_TRAVEL
+from optxl.pricers.reset.accurate.cost import grid_seconds
 from optxl.pricers.reset.methods import TREE_METHODS, checked_prices
 from optxl.pricers.reset.terms import (
     PLAIN_TERMS,
@@ -37,7 +36,6 @@ from optxl.pricers.reset.terms import (
     ladder_of,
     watched_date,
 )
-from optxl.pricers.trees.scaled import NO_WIDTH
 
 _REPORT_STEPS = 600  # the last row of its Table 1
 _METHOD = Keyword(
@@ -59,20 +57,13 @@ def _bounds(terms: Terms) -> tuple[Column, Column]:
 
 
 def _grid_seconds(arguments: Arguments, times: int) -> Column:
-    """The first three grids of an American, and the finer ones that a remote strike needs.
-
-    The counts follow accurate/mesh.py roughly, and the seconds are measured.
-    """
-    sign, S, K, T, sig, r, y = (arguments[name] for name in PLAIN_TERMS)
-    levels, width = len(arguments["Triggers"]), sig * np.sqrt(T)
-    travel = np.fmin(np.abs(r - y) * T / width, MOST_TRAVEL)
-    remote = np.clip((sign * (np.log(K) - np.log(S) - (r - y) * T)) / width, 0, 5)
-    nodes = 80 + 20 * levels + np.minimum(travel + width, 16) * np.maximum(9, travel / 2)
-    steps = 10 + 2 * times + 2 * travel + width + (np.abs(r) + np.abs(y)) * T
-    first = 3e-7 * (levels + 1) * nodes * steps
-    zero = np.zeros(np.broadcast(sign, r, y).shape)  # a cost may get one value for all contracts
-    on_grid = (width >= NO_WIDTH) & (exercises(sign + zero, r + zero, y + zero).boundaries > 0)
-    return np.where(on_grid, first + np.minimum(first * (0.5 + 0.4 * remote**3), 0.5), 0.0)
+    terms = [arguments[name] for name in PLAIN_TERMS]
+    count = np.broadcast(*terms).size  # a cost may get one value for all contracts
+    plain, seconds = np.empty((len(terms), count)), np.empty(count)
+    for row, values in enumerate(terms):
+        plain[row] = values
+    grid_seconds(plain, len(arguments["Triggers"]), times, seconds)
+    return seconds
 
 
 def _trinomial_cost(arguments: Arguments) -> Any:
@@ -87,7 +78,7 @@ def _trinomial_cost(arguments: Arguments) -> Any:
         return 6e-6 + seconds + closed * 4e-6 * levels**2 * steps**0.5
     times = np.size(arguments["Times"])
     carried = 0 if arguments["Schedule"] == "window" else max(times - 1, 0)
-    quadrature = 1e-6 + levels * (1.2e-5 + 1e-4 * carried)
+    quadrature = 1e-6 + levels * ((1.2e-5 if times > 1 else 2e-6) + 1e-4 * carried)
     return quadrature + _grid_seconds(arguments, times) if american else quadrature
 
 

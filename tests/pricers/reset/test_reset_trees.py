@@ -125,7 +125,7 @@ def test_the_nodes_that_are_kept_follow_a_strong_drift():
 
 def test_a_stretched_cell_may_not_have_a_negative_probability():
     """With m = 0.7 and v = 1, pd is positive for an ordinary cell, and not for one of 1.9."""
-    market, levels = ("C", 100, 100, 1, 0.1, 0.705, 0), 100 * np.exp([-0.05, -0.069])
+    market, levels = ("C", 100, 100, 1, 0.02, 0.14, 0), 100 * np.exp([-0.01, -0.0138])
     assert ResetTrinomial(*market, levels[0], 90, 0.25, Steps=100, Method="ritchken") > 0
     with pytest.raises(optxl.InputError, match="too few steps"):
         ResetTrinomial(*market, levels, [90, 80], 0.25, Steps=100, Method="ritchken")
