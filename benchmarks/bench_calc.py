@@ -40,16 +40,19 @@ def write(path, formula, rows, as_array=False):
     return path
 
 
-def opening(calc, path):
-    """The least of three times."""
-    times = []
-    for _ in range(3):
+def opening(*pairs, turns=3):
+    """The least time for each office to open its file. They take turns."""
+
+    def once(calc, path):
         url = calc.copy(path).as_uri()
         start = time.perf_counter()
         calc.load(url, Hidden=True)
-        times.append(time.perf_counter() - start)
+        seconds = time.perf_counter() - start
         calc.close_books()
-    return min(times)
+        return seconds
+
+    times = [[once(*pair) for pair in pairs] for _ in range(turns)]
+    return [min(each) for each in zip(*times, strict=True)]
 
 
 def recalculating(calc, folder, name, rows, as_array):
@@ -72,20 +75,22 @@ def measure():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         unrelated = write(folder / "unrelated.xlsx", NATIVE, 10_000)
-        with driver.started(driver.make_profile(folder / "bare", None), folder) as calc:
-            without = opening(calc, unrelated)
         with driver.started(driver.make_profile(folder), folder) as calc:
-            ratio = opening(calc, unrelated) / without
+            other = folder / "bare"
+            with driver.started(driver.make_profile(other, None), other) as bare:
+                ours, without = opening((calc, unrelated), (bare, unrelated), turns=8)
             yield Figure(
                 "Calc: open 10,000 native formulas, with the extension over without",
-                f"{ratio:.2f}× ({duration(without)} without)",
+                f"{ours / without:.2f}× ({duration(without)} without)",
             )
             yield recalculating(calc, folder, "10,000 GBSOption cells", 10_000, False)
             yield recalculating(calc, folder, "one array formula of 100,000 rows", 100_000, True)
             times = {}
             for rows in (1_000, 10_000):
-                times[rows] = opening(calc, write(folder / "ours.xlsx", OURS, rows))
-                native = opening(calc, write(folder / "native.xlsx", NATIVE, rows))
+                times[rows], native = opening(
+                    (calc, write(folder / "ours.xlsx", OURS, rows)),
+                    (calc, write(folder / "native.xlsx", NATIVE, rows)),
+                )
                 yield Figure(
                     f"Calc: open {rows:,} GBSOption cells",
                     f"{duration(times[rows])}; native formulas {duration(native)}",

@@ -41,6 +41,8 @@ def main(arguments):
     prepare()
     if arguments == ["--prepare"]:
         return
+    # Hundreds of processes import the package, and PYTHONDONTWRITEBYTECODE may be set.
+    run(PYTHON, "-m", "compileall", "-q", "optxl", "tests/rigs")
     # Otherwise each worker would compile the same kernels.
     run(PYTHON, "-c", "from optxl.setup.compilation import compile_kernels; compile_kernels()")
     workers = [] if arguments else ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]

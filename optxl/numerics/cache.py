@@ -55,7 +55,10 @@ class KernelCache(NullCache):
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:
             raise TypeError(f"{self._file} refers to a large global array and cannot be cached")
-        payload = serialize.dumps(result._reduce())
+        # The last part lists the callees' environments, which hold the Python objects that machine
+        # code refers to. Loading even an empty one imports its module, and some are large.
+        *parts, environments = result._reduce()
+        payload = serialize.dumps((*parts, [each for each in environments if each.consts]))
         stored = self._seal(result.target_context, payload) + payload
         for folder in folders():
             with contextlib.suppress(OSError):

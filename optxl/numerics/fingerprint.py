@@ -13,7 +13,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core import dispatcher, extending, types
+from numba.core import extending, types
 
 # Their contents are settled by their versions, which the cache adds to the digest.
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
@@ -80,7 +80,7 @@ def _value(value: Any, found: list[FunctionType]) -> str:
         return f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
     if isinstance(value, ModuleType):
         return value.__name__
-    if isinstance(value, dispatcher.Dispatcher):
+    if hasattr(value, "py_func"):  # a kernel's dispatcher, or a helper
         return _value([value.py_func, value.targetoptions], found)
     if isinstance(value, extending._Intrinsic):
         return _value(value._defn, found)

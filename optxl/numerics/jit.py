@@ -6,6 +6,7 @@ so the installer can build everything ahead of time and nothing compiles in fron
 function that only compiled code calls.
 """
 
+import functools
 import inspect
 import threading
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from typing import Annotated, Any, get_args
 import numba
 import numpy as np
 from numba import types
+from numba.core import codegen, compiler
 from numpy.typing import NDArray
 
 from optxl.numerics.cache import KernelCache
@@ -44,11 +46,44 @@ _KERNELS: dict[str, "Kernel"] = {}
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    return numba.njit(forceinline=True, **_INTERNAL)(function)
+    return Helper(function, _INTERNAL | {"forceinline": True})
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    return numba.njit(**_INTERNAL)(function)
+    return Helper(function, _INTERNAL)
+
+
+class Helper:
+    """numba sees it only when a caller is compiled, which spares every import that work."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self.py_func, self.targetoptions = function, options  # as numba names them
+        self.__doc__ = function.__doc__
+
+    @functools.cached_property
+    def _dispatcher(self) -> Any:
+        return numba.njit(pipeline_class=_HelperCompiler, **self.targetoptions)(self.py_func)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._dispatcher._numba_type_
+
+
+class _HelperLibrary(codegen.JITCodeLibrary):
+    """Each kernel makes machine code of its own copy of a helper, so none is made here."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # takes the copy for the callers
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
+
+
+class _HelperCompiler(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, library: None, *rest: Any) -> None:
+        super().__init__(typing, target, _HelperLibrary(target.codegen(), "helper"), *rest)
 
 
 class Kernel:
