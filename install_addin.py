@@ -287,11 +287,12 @@ def size(folder: str | Path) -> int:
 
 def place_workbooks(record: Record, environment: Path) -> Path:
     folder = record.home / "workbooks"
-    with tempfile.TemporaryDirectory() as scratch:
-        optxl(environment, "workbooks", scratch, capture=True)
-        for book in sorted(Path(scratch).iterdir()):
-            if not record.place(book, folder / book.name):
-                say(f"Kept your {folder / book.name} as it is.")
+    for target, flags in ((folder, []), (folder / "portable", ["--portable"])):
+        with tempfile.TemporaryDirectory() as scratch:
+            optxl(environment, "workbooks", *flags, scratch, capture=True)
+            for workbook in sorted(Path(scratch).iterdir()):
+                if not record.place(workbook, target / workbook.name):
+                    say(f"Kept your {target / workbook.name} as it is.")
     return folder
 
 

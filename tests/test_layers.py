@@ -13,7 +13,7 @@ PACKAGE = Path(optxl.__file__).parent
 ROOT = PACKAGE.parent
 # Each may import those before it. "" is the Python API, in optxl/__init__.py.
 LAYERS = [
-    *("numerics", "dispatch", "pricers", "analytics", ""),
+    *("saving", "numerics", "dispatch", "pricers", "analytics", ""),
     *("quotes", "sheets", "hosts", "udfs", "setup", "commands", "cli", "__main__"),
 ]
 MOST_FILES = 16
@@ -59,7 +59,7 @@ def test_a_kernel_reaches_numerics_and_other_kernels_only(kernel):
     for module in reached:
         reached += sorted(IMPORTS[module] - set(reached))
     layers = {LAYERS[layer(module)] for module in reached}
-    assert layers <= {"numerics", "pricers", "analytics"}
+    assert layers <= {"saving", "numerics", "pricers", "analytics"}
 
 
 def test_no_folder_is_a_heap():

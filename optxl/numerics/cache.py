@@ -10,7 +10,6 @@ import hashlib
 import os
 import pickle
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,8 @@ import numpy as np
 from numba.core import compiler, serialize
 from numba.core.caching import NullCache
 from numba.core.runtime import rtsys
+
+from optxl.saving import write_whole
 
 _ROOT = Path(__file__).parent
 _SEAL_BYTES = hashlib.sha256().digest_size
@@ -62,19 +63,11 @@ class KernelCache(NullCache):
         stored = self._seal(result.target_context, payload) + payload
         for folder in folders():
             with contextlib.suppress(OSError):
-                _replace(folder / self._file, stored)
+                folder.mkdir(parents=True, exist_ok=True)
+                write_whole(folder / self._file, stored)
                 return
 
     def _seal(self, context: Any, payload: bytes) -> bytes:
         versions = [library.__version__ for library in (numba, llvmlite, np)]
         origin = self._file, self._fingerprint, versions, context.codegen().magic_tuple()
         return hashlib.sha256(repr(origin).encode() + payload).digest()
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Write a whole file or none of it, whatever other processes are doing."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        draft = Path(scratch, path.name)
-        draft.write_bytes(content)
-        draft.replace(path)

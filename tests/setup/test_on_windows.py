@@ -121,6 +121,7 @@ class TestANameThatTheCodePageLacks:
         assert not re.search(r"^[A-Z]+\d+: |\\u[0-9a-f]{4}", output, re.M)
         assert f"Open next      {computer.path(installed.home)}\\workbooks\\Book1.xlsx" in output
         assert f"The command    {computer.path(installed.home)}\\bin\\optxl.exe" in output
+        assert (installed.home / "workbooks/portable/Starter.xlsx").is_file()
         taken = sum(path.stat().st_size for path in installed.files(""))
         said = int(re.search(r"takes ([\d,]+) MB", output)[1].replace(",", ""))
         assert said == pytest.approx(taken / 1e6, rel=0.1)

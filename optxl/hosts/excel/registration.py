@@ -1,7 +1,6 @@
 """Put the add-in in Excel's start-up folder, take it out, and check it."""
 
 import contextlib
-import os
 import platform
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from optxl.hosts.excel.child import faults_from
 from optxl.hosts.excel.places import Places, excel_found, interpreter, places
 from optxl.hosts.excel.templating import APPLE_SCRIPT, TEMPLATES
 from optxl.hosts.findings import Finding
+from optxl.saving import write_whole
 from optxl.sheets.catalog import shipped, workbooks
 
 _NOT_FOUND = Finding("note", "Excel was not found")
@@ -86,12 +86,7 @@ def _replace(path: Path, content: bytes) -> None:
         if path.read_bytes() == content:  # a running Excel has it locked
             return
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{path.name}.{os.getpid()}.tmp")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_whole(path, content)
 
 
 def _locked(path: Path, error: OSError, command: str) -> Finding:

@@ -2,8 +2,6 @@
 
 import datetime
 import io
-import os
-import tempfile
 import warnings
 import zipfile
 from dataclasses import dataclass, field
@@ -15,6 +13,7 @@ from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.formula import ArrayFormula
 
 from optxl.dispatch.cells import Cell
+from optxl.saving import write_whole
 from optxl.sheets.runtime.sheet import Area
 
 _MEGABYTE = 2**20
@@ -58,10 +57,7 @@ def read_file(path: Path) -> bytes:
 def save(path: Path, data: bytes) -> None:
     """An old file is replaced only once the new one is whole."""
     try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, path.name)
-            draft.write_bytes(data)
-            os.replace(draft, path)
+        write_whole(path, data)
     except OSError as error:
         raise WorkbookError(f"{path} cannot be written: {error.strerror}") from None
 

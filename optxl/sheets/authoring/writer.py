@@ -24,7 +24,7 @@ from optxl.sheets.runtime.names import MACRO
 from optxl.sheets.runtime.record import hidden_columns
 from optxl.sheets.runtime.sheet import Area
 
-Values = Mapping[tuple[int, int], Cell]
+CachedCells = Mapping[tuple[int, int], Cell]
 _RECORD: styles.Style = {"locked": False}  # Calculate must write it on a protected sheet too
 # Rows that differ from the font's own 16 pixels are stored as fixed, so Calc leaves them alone.
 _OPTIONS = {"in_memory": True, "default_format_properties": styles.FONT, "default_row_height": 16}
@@ -34,7 +34,7 @@ _CREATED = datetime.datetime(2026, 1, 1)  # fixed, so that the same pages give t
 _CURRENT_ENGINE = 191029
 
 
-def write_workbook(title: str, pages: list[Page], values: Mapping[str, Values]) -> bytes:
+def write_workbook(title: str, pages: list[Page], values: Mapping[str, CachedCells]) -> bytes:
     """`values` has, for each sheet, the results of its macro and of its formulas."""
     file = io.BytesIO()
     workbook = xlsxwriter.Workbook(file, _OPTIONS)
@@ -56,7 +56,7 @@ class _PageWriter:
         self._watch = Watch(page)
         self._hidden = hidden_columns(self._watch.names)
 
-    def write(self, results: Values) -> None:
+    def write(self, results: CachedCells) -> None:
         page = self.page
         self._frame()
         self._cells(results)
@@ -94,7 +94,7 @@ class _PageWriter:
         if page.frozen:
             sheet.freeze_panes(page.frozen)
 
-    def _cells(self, results: Values) -> None:
+    def _cells(self, results: CachedCells) -> None:
         page, sheet = self.page, self.sheet
         for area in page.merged:
             sheet.merge_range(*area.corners, "", self._style_at((area.row, area.column)))
