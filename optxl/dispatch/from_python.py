@@ -41,6 +41,8 @@ def python_function(function: Function) -> Callable[..., Any]:
     def wrapper(*values: Any, **keywords: Any) -> Any:
         if (keywords or len(values) < fewest) and fixed:
             values, keywords = tuple(_bind(function, values, keywords).values()), {}
+        if np.ndarray in map(type, values) and (chain := shortcut.chain(values)) is not None:
+            return chain
         result = shortcut(values)
         if result is not None:
             return np.array(result) if function.columns else result

@@ -72,6 +72,17 @@ def test_an_array_of_keywords_gives_each_contract_its_own(words):
         optxl.CRRBinomial(*contract, styles)
 
 
+@pytest.mark.parametrize("function", [optxl.GBSOption, optxl.GBSGreeks, optxl.GBSDelta])
+def test_a_short_array_gives_what_a_list_gives(function):
+    strikes, rest = [90.0, 100.0, 110.0], (1, 0.3, 0.08, 0.02)
+    found = function("C", 100, np.array(strikes), *rest)
+    assert found.tolist() == function("C", 100, strikes, *rest).tolist()
+    with pytest.raises(optxl.InputError, match=r"K\[1\] = -1"):
+        function("C", 100, np.array([90.0, -1.0]), *rest)
+    with pytest.raises(optxl.InputError, match="does not fit"):
+        function("C", np.ones(2), np.array(strikes), *rest)
+
+
 def test_an_error_names_function_argument_value_index_and_rule():
     with pytest.raises(ValueError, match=r"GBSOption: sig\[1, 0\] = 30: must be from 0 to 10") as e:
         price(S=[90, 100, 110], sig=[[0.3], [30]])
