@@ -18,8 +18,8 @@ from numba import types
 from numba.core import codegen, compiler
 from numpy.typing import NDArray
 
-from optxl.numerics.cache import KernelCache
-from optxl.numerics.fingerprint import fingerprint
+from optxl.numerics.cache.files import KernelCache
+from optxl.numerics.cache.fingerprint import fingerprint
 
 # "contract" allows fused multiply-adds. Full fastmath would also assume that NaN never occurs.
 OPTIONS: dict[str, Any] = {

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import optxl
-from optxl.numerics.fingerprint import fingerprint
+from optxl.numerics.cache.fingerprint import fingerprint
 from optxl.numerics.jit import helper
 
 PROBE = """

@@ -22,7 +22,7 @@ from numba.core.runtime import rtsys
 
 from optxl.saving import write_whole
 
-_ROOT = Path(__file__).parent
+_ROOT = Path(__file__).parents[1]
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 

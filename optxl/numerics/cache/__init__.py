@@ -1,0 +1,1 @@
+"""Compiled kernels on disk, and what tells that one is stale."""
