@@ -12,6 +12,7 @@ import shutil
 from pathlib import Path
 from unittest import mock
 
+import openpyxl
 import pytest
 from rigs.excel.expected import as_excel_shows, close_to
 from rigs.wine import building
@@ -171,6 +172,15 @@ class TestANameThatTheCodePageLacks:
         excel.execute("Application.CalculateFull")
         assert excel.logged("CallUDF")
         assert excel.evaluate(cells) == close_to(stored, 1e-2)  # the sheet is about rounding noise
+
+    def test_export_has_a_copy_saved_over_com(self, computer, installed, excel):
+        target = computer.profile / "講義 1.xlsx"
+        excel.open(computer.path(installed.home / "workbooks/Book1.xlsx"))
+        excel.will_answer(computer.path(target))
+        (message,) = excel.click("optxlExport")
+        assert message.startswith(f"Wrote {computer.path(target)}.")
+        assert "GBSGreeks" in openpyxl.load_workbook(target).defined_names
+        target.unlink()
 
     def test_a_python_that_was_ended_is_started_again_but_not_in_mid_call(
         self, computer, installed
