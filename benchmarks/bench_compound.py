@@ -100,7 +100,6 @@ def measure():
     low, high = [0.15, 0.15, 0, 0, 0, -0.8], [0.5, 0.5, 0.08, 0.04, 0.04, 0.8]
     sig, sig2, r, y, y2, rho = rng.uniform(low, high, (COUNT, 6)).T.copy()
     flags = rng.choice(["C", "P"], COUNT)
-    signs = np.where(flags == "C", 1.0, -1.0)
     owen, plain = "NumPy with owens_t", "NumPy with ndtr"
 
     a = S, K1, K, t1, T, sig, r, y
@@ -113,7 +112,7 @@ def measure():
     yield row(
         "ForwardStartOption",
         lambda: optxl.ForwardStartOption(flags, *c),
-        lambda: forward_start(signs, *c),
+        lambda: forward_start(np.where(flags == "C", 1.0, -1.0), *c),
         plain,
     )
     d = S, other, K, T, sig, sig2, r, y, y2, rho

@@ -16,6 +16,8 @@ from rigs.calc import driver, window  # noqa: E402
 
 IMAGES = ROOT / "docs/images"
 SHEETS = {
+    "trees-binomial": ("Trees", "Binomial"),
+    "trees-ritchken": ("Trees", "Whole life"),
     "book1-greeks": ("Book1", "Greeks"),
     "book2": ("Book2", "Sheet1"),
     "book3": ("Book3", "Sheet1"),

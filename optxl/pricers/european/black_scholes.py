@@ -77,6 +77,20 @@ def price(sign: float, S: float, K: float, T: float, sig: float, r: float, y: fl
 
 
 @helper
+def black_prices(sign: In, asset: Out, cash: In, x: Out, width: In, out: Out) -> None:
+    """The prices from `legs_from` for a block, in short loops. It overwrites `asset` and `x`."""
+    for i in range(out.size):
+        x[i] = _deviates(x[i], width[i])[0]  # d1
+    for i in range(out.size):
+        out[i] = asset[i] * pdf(x[i])  # which is also cash n(d2)
+    for i in range(out.size):
+        asset[i] = _leg(sign[i], asset[i], out[i], x[i], False)
+    for i in range(out.size):
+        paid = _leg(sign[i], cash[i], out[i], x[i] - width[i], False)
+        out[i] = larger(sign[i] * (asset[i] - paid), 0.0) + 0.0
+
+
+@helper
 def _narrow_price(
     sign: float, S: float, K: float, T: float, sig: float, r: float, y: float
 ) -> float:

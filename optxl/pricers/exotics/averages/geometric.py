@@ -13,11 +13,11 @@ import math
 
 import numpy as np
 
-from optxl.numerics.elementary import exp, larger, log_ratio
+from optxl.numerics.elementary import exp, log_ratio
 from optxl.numerics.intrinsics import select
 from optxl.numerics.jit import In, Out, Out2, helper, kernel
 from optxl.pricers.common.domain import is_usual
-from optxl.pricers.european.black_scholes import discounted, legs_from
+from optxl.pricers.european.black_scholes import black_prices, discounted
 from optxl.pricers.exotics.blocks import BLOCK
 
 
@@ -37,7 +37,7 @@ def prices(
     out: Out,
 ) -> bool:
     """Returns whether every plain option is usual. No number, legal or not, can harm it."""
-    work, usual = np.empty((3, BLOCK)), 0
+    work, usual = np.empty((5, BLOCK)), 0
     for start in range(0, out.size, BLOCK):
         at = slice(start, start + BLOCK)
         block = sign[at], S[at], K[at], T[at], sig[at], r[at], y[at], first[at], known[at], past[at]
@@ -61,7 +61,8 @@ def _block_prices(
     work: Out2,
     out: Out,
 ) -> int:
-    growth, width, x, usual, begun = work[0], work[1], work[2], 0, 0  # growth is ln E(G / S)
+    growth, width, x, asset, cash = work[0], work[1], work[2], work[3], work[4]
+    usual, begun = 0, 0  # growth is ln E(G / S)
     for i in range(out.size):
         mean = (r[i] - y[i] - 0.5 * sig[i] ** 2) * 0.5 * (first[i] + T[i])
         time = first[i] + (T[i] - first[i]) * (1 / 3 - one_over_n / 6)
@@ -72,8 +73,8 @@ def _block_prices(
     for i in range(out.size if begun else 0):
         growth[i] += known[i] * log_ratio(select(known[i] > 0.0, past[i], S[i]), S[i])
     for i in range(out.size):
-        x[i], out[i] = log_ratio(S[i], K[i]) + growth[i], S[i] * exp(growth[i] - r[i] * T[i])
+        x[i] = log_ratio(S[i], K[i]) + growth[i]
     for i in range(out.size):
-        legs = legs_from(sign[i], out[i], discounted(K[i], r[i], T[i]), x[i], width[i], False)
-        out[i] = larger(sign[i] * (legs.spot - legs.strike), 0.0) + 0.0
+        asset[i], cash[i] = S[i] * exp(growth[i] - r[i] * T[i]), discounted(K[i], r[i], T[i])
+    black_prices(sign, asset, cash, x, width, out)
     return usual

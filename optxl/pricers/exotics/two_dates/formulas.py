@@ -19,7 +19,7 @@ from optxl.numerics.elementary import TINY, larger, log_ratio
 from optxl.numerics.jit import In, Out, Out2, helper, inline, kernel
 from optxl.numerics.normal import cdf
 from optxl.pricers.common.domain import is_usual
-from optxl.pricers.european.black_scholes import discounted, legs_from
+from optxl.pricers.european.black_scholes import black_prices, discounted
 from optxl.pricers.exotics.blocks import BLOCK
 from optxl.pricers.exotics.two_dates import indifference
 
@@ -122,7 +122,7 @@ def forward_starts(
 
     Returns whether every contract is usual. No number, legal or not, can harm it.
     """
-    work, usual = np.empty((3, BLOCK)), 0
+    work, usual = np.empty((4, BLOCK)), 0
     for start in range(0, out.size, BLOCK):
         at = slice(start, start + BLOCK)
         block = sign[at], S[at], moneyness[at], t1[at], T[at], sig[at], r[at], y[at]
@@ -134,7 +134,7 @@ def forward_starts(
 def _block_forward_starts(
     sign: In, S: In, moneyness: In, t1: In, T: In, sig: In, r: In, y: In, work: Out2, out: Out
 ) -> int:
-    x, width, cash, asset, usual = work[0], work[1], work[2], out, 0
+    x, width, cash, asset, usual = work[0], work[1], work[2], work[3], 0
     for i in range(out.size):
         life = larger(T[i] - t1[i], 0.0)
         x[i], width[i] = (
@@ -147,7 +147,7 @@ def _block_forward_starts(
     for i in range(out.size):
         asset[i] = discounted(1.0, y[i], T[i])
         cash[i] = discounted(moneyness[i], 1.0, y[i] * t1[i] + r[i] * larger(T[i] - t1[i], 0.0))
+    black_prices(sign, asset, cash, x, width, out)
     for i in range(out.size):
-        legs = legs_from(sign[i], asset[i], cash[i], x[i], width[i], False)
-        out[i] = S[i] * larger(sign[i] * (legs.spot - legs.strike), 0.0) + 0.0
+        out[i] *= S[i]
     return usual
