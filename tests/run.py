@@ -45,6 +45,8 @@ def main(arguments):
     run(PYTHON, "-m", "compileall", "-q", "optxl", "tests/rigs")
     # Otherwise each worker would compile the same kernels.
     run(PYTHON, "-c", "from optxl.setup.compilation import compile_kernels; compile_kernels()")
+    # The workers already fill the cores, on which BLAS's idle threads would spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     workers = [] if arguments else ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
     code = memory.run_adopting([PYTHON, "-m", "pytest", *workers, *arguments], ROOT)
     if peak := memory.peak():

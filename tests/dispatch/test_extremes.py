@@ -41,6 +41,7 @@ JUNK = [
 MAGNITUDES = [0, 1e-300, 1e-160, 1e-30, 1e-12, 1e-6, 1e-3, 0.05, 0.3, 1, 2, 10, 99, 200, 1e6, 1e150]
 PRICERS = [name for name, function in functions().items() if function.pricer]
 TRIALS = 150
+FEW_PATHS = 1000.0  # much of the junk is a legal blank, and is then simulated
 
 pytestmark = pytest.mark.filterwarnings("ignore::optxl.InputWarning")
 
@@ -88,7 +89,9 @@ def checked_cells(name, cells):
 
 @pytest.mark.parametrize("name", functions())
 def test_junk(name):
-    cells = sample(name)[1]
+    given = zip(*sample(name), strict=True)
+    cells = [FEW_PATHS if parameter.name == "Paths" else cell for parameter, cell in given]
+    assert type(checked_cells(name, cells)[0]) is float or "Paths" not in functions()[name].names
     for place in range(len(cells)):
         for junk in JUNK:
             spoiled = [*cells[:place], junk, *cells[place + 1 :]]

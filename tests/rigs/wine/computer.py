@@ -53,6 +53,7 @@ class Computer:
             "PIP_FIND_LINKS": r"C:\wheels",
             "PIP_COMPILE": "0",  # most of SciPy is never imported
             "OPTXL_THREADS": "1",
+            "OPENBLAS_NUM_THREADS": "1",
             **self.variables,
         }
 
