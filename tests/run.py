@@ -31,6 +31,7 @@ def prepare():
     print(f"Installing the development tools in {ENVIRONMENT}", flush=True)
     run(sys.executable, "-m", "venv", ENVIRONMENT)
     options = ["--quiet", "--disable-pip-version-check", "--prefer-binary"]
+    options.append("--no-compile")  # most of what it installs is never imported
     run(PYTHON, "-m", "pip", "install", *options, "--editable", ".[dev]")
     stamp.write_text(digest)
 
@@ -41,8 +42,7 @@ def main(arguments):
     prepare()
     if arguments == ["--prepare"]:
         return
-    # Hundreds of processes import the package, and PYTHONDONTWRITEBYTECODE may be set.
-    run(PYTHON, "-m", "compileall", "-q", "optxl", "tests/rigs")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of processes import the same files
     # Otherwise each worker would compile the same kernels.
     run(PYTHON, "-c", "from optxl.setup.compilation import compile_kernels; compile_kernels()")
     # The workers already fill the cores, on which BLAS's idle threads would spin.

@@ -128,8 +128,8 @@ class TestANameThatTheCodePageLacks:
         assert said == pytest.approx(taken / 1e6, rel=0.1)
 
     @pytest.mark.parametrize("name", [n for n, f in functions().items() if not f.volatile])
-    def test_every_function_gives_what_it_does_on_linux(self, excel, name):
-        _, cells = sample(name)
+    def test_every_function_gives_what_it_does_on_linux(self, running, name):
+        excel, cells = running, sample(name)[1]
         expected = close_to(as_excel_shows(call_cells(name, cells)))
         assert excel.call(name, *cells) == expected, excel.click("optxlShowErrors")
         assert excel.call(name, *[c if isinstance(c, list) else [[c]] for c in cells]) == expected

@@ -13,7 +13,8 @@ PYTHON = r"C:\Python311\python.exe"
 # In code page 950 the first and last of these end in a backslash's byte. Code page 1252 has none.
 USER = "許 大功"
 LOCALES = {950: "zh_TW.UTF-8", 1252: "en_US.UTF-8"}  # Wine takes the code page from this name
-_OVERRIDES = "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=;ucrtbase=n,b"
+# With the driver mountmgr.sys, every look at a file takes six times as long.
+_OVERRIDES = "mscoree,mshtml,winemenubuilder.exe,winedbg.exe,mountmgr.sys=;ucrtbase=n,b"
 _KEEP_DESKTOP = "import ctypes; ctypes.windll.user32.GetDesktopWindow(); print(flush=True); input()"
 _WAIT_FOR_LOCK = """
 import sys, time
