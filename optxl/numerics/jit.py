@@ -1,9 +1,9 @@
-"""The three ways to compile a function.
+"""The ways to compile a function.
 
 `kernel` marks an entry point that Python calls. Its annotations are its one compiled signature,
 so the installer can build everything ahead of time and nothing compiles in front of a user.
 `inline` marks a small branch-free piece that melts into a vectorised loop, and `helper` any other
-function that only compiled code calls.
+function that only compiled code calls. `interleaved` marks a helper made of short vectorised loops.
 """
 
 import functools
@@ -14,6 +14,7 @@ from typing import Annotated, Any, get_args
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import codegen, compiler
 from numpy.typing import NDArray
@@ -28,6 +29,7 @@ OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 _INTERNAL: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
+_INTERLEAVED_VECTORS = 2
 
 
 def array(element: Any, dimensions: int = 1, *, writable: bool = False) -> Any:
@@ -53,16 +55,24 @@ def helper(function: Callable[..., Any]) -> Any:
     return Helper(function, _INTERNAL)
 
 
+def interleaved(function: Callable[..., Any]) -> Any:
+    """Its loops take two vectors at a time, so that one works while the other waits for a step."""
+    return Helper(function, _INTERNAL, interleave=_INTERLEAVED_VECTORS)
+
+
 class Helper:
     """numba sees it only when a caller is compiled, which spares every import that work."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+    def __init__(
+        self, function: Callable[..., Any], options: dict[str, Any], interleave: int = 0
+    ) -> None:
         self.py_func, self.targetoptions = function, options  # as numba names them
-        self.__doc__ = function.__doc__
+        self.interleave, self.__doc__ = interleave, function.__doc__
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
-        return numba.njit(pipeline_class=_HelperCompiler, **self.targetoptions)(self.py_func)
+        pipeline: Any = functools.partial(_HelperCompiler, self.interleave)
+        return numba.njit(pipeline_class=pipeline, **self.targetoptions)(self.py_func)
 
     @property
     def _numba_type_(self) -> Any:
@@ -71,6 +81,13 @@ class Helper:
 
 class _HelperLibrary(codegen.JITCodeLibrary):
     """Each kernel makes machine code of its own copy of a helper, so none is made here."""
+
+    interleave = 0  # vectors that a loop takes at a time; 0 leaves that to LLVM
+
+    def add_ir_module(self, ir_module: ir.Module) -> None:
+        if self.interleave:
+            _hint_loops(ir_module, "llvm.loop.interleave.count", self.interleave)
+        super().add_ir_module(ir_module)
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
@@ -82,8 +99,22 @@ class _HelperLibrary(codegen.JITCodeLibrary):
 
 
 class _HelperCompiler(compiler.Compiler):
-    def __init__(self, typing: Any, target: Any, library: None, *rest: Any) -> None:
-        super().__init__(typing, target, _HelperLibrary(target.codegen(), "helper"), *rest)
+    def __init__(self, interleave: int, typing: Any, target: Any, _: None, *rest: Any) -> None:
+        library = _HelperLibrary(target.codegen(), "helper")
+        library.interleave = interleave
+        super().__init__(typing, target, library, *rest)
+
+
+def _hint_loops(module: ir.Module, hint: str, value: int) -> None:
+    """LLVM reads a loop's hints from its jump back, in a node whose first entry is itself."""
+    node = module.add_metadata([hint, ir.IntType(32)(value)])
+    for function in module.functions:
+        for at, block in enumerate(function.blocks):
+            jump = block.terminator
+            if jump.opname == "br" and jump.operands[-1] in function.blocks[: at + 1]:
+                loop = ir.MDValue(module, [], str(len(module.metadata)))
+                loop.operands = loop, node
+                jump.set_metadata("llvm.loop", loop)
 
 
 class Kernel:

@@ -11,7 +11,7 @@ import pytest
 
 import optxl
 from optxl.numerics.cache.fingerprint import fingerprint
-from optxl.numerics.jit import helper
+from optxl.numerics.jit import helper, interleaved
 
 PROBE = """
 import json, optxl
@@ -119,6 +119,13 @@ def test_a_helper_whose_constant_has_changed_in_this_process_is_not_cached():
     assert fingerprint(namespace["scaled"])
     namespace["FACTOR"] = 3.0
     assert fingerprint(namespace["scaled"]) is None
+
+
+def test_interleaving_changes_the_fingerprint():
+    def halve(x):
+        return x / 2
+
+    assert fingerprint(interleaved(halve)) != fingerprint(helper(halve))
 
 
 def test_what_the_cache_cannot_see_into_is_refused():

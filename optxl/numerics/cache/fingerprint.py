@@ -81,7 +81,7 @@ def _value(value: Any, found: list[FunctionType]) -> str:
     if isinstance(value, ModuleType):
         return value.__name__
     if hasattr(value, "py_func"):  # a kernel's dispatcher, or a helper
-        return _value([value.py_func, value.targetoptions], found)
+        return _value([value.py_func, value.targetoptions, getattr(value, "interleave", 0)], found)
     if isinstance(value, extending._Intrinsic):
         return _value(value._defn, found)
     module = getattr(value, "__module__", None) or type(value).__module__
