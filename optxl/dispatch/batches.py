@@ -9,8 +9,9 @@ from optxl.dispatch.errors import Arguments, Doubt, Fault, Refusal, Rule
 from optxl.dispatch.kinds import Column, Number, Numbers
 from optxl.dispatch.limits import check_seconds
 from optxl.dispatch.reading import Varied
-from optxl.dispatch.registry import Function
-from optxl.numerics.intervals import all_between
+from optxl.dispatch.registry import Function, run
+from optxl.numerics.arrays import repeat
+from optxl.numerics.intervals import all_between, marks_as_doubles
 
 Indices = NDArray[np.intp]
 _SECONDS_A_GROUP = 1e-4
@@ -27,7 +28,7 @@ class Batch(NamedTuple):
     numbers: dict[str, Any]  # each a column or a float
     settings: Arguments
     rows: range | Indices  # their places in the whole call
-    repeats: Column | None = None  # `repeated`, if it was made once for many batches
+    repeats: dict[str, Column] | None = None  # `repeated`, if it was made once for many batches
 
     @staticmethod
     def of(function: Function, arguments: Arguments, count: int) -> "Batch":
@@ -42,21 +43,28 @@ class Batch(NamedTuple):
         rows = self.rows[chosen] if isinstance(chosen, slice) else self._places(chosen)
         return Batch(numbers, self.settings, rows, self.repeats)
 
-    def repeated(self, count: int) -> Column:
-        """A row for each float, which holds it `count` times."""
-        shared = [v for v in self.numbers.values() if type(v) is float]
-        return np.array(shared).repeat(count).reshape(len(shared), count)
+    def repeated(self, count: int) -> dict[str, Column]:
+        """For each float, a column that holds it `count` times."""
+        return {k: repeat(v, count) for k, v in self.numbers.items() if type(v) is float}
 
     def arguments(self) -> Arguments:
         """As a body takes them."""
-        count, found, row = len(self.rows), self.numbers | self.settings, 0
-        repeats = self.repeated(count) if self.repeats is None else self.repeats[:, :count]
+        count, found = len(self.rows), self.numbers | self.settings
         for name, values in self.numbers.items():
-            if type(values) is float:
-                found[name], row = repeats[row], row + 1
-            elif values.itemsize == 1:  # signs
-                found[name] = values.astype(np.float64)
+            if type(values) is float and self.repeats:
+                found[name] = self.repeats[name][:count]
+            else:
+                found[name] = as_column(values, count)
         return found
+
+    def all_have(self, wanted: Arguments) -> bool:
+        """Whether every contract has these values."""
+        for name, value in wanted.items():
+            found = self.numbers[name] if name in self.numbers else self.settings[name]
+            is_column = type(found) is np.ndarray
+            if not (all_between(found, value, value) if is_column else found == value):
+                return False
+        return True
 
     def marked(self, mask: Any) -> Indices:
         """The places in the whole call of the contracts for which `mask` is true."""
@@ -95,6 +103,13 @@ class Batch(NamedTuple):
 
     def _places(self, chosen: Indices) -> Indices:
         return chosen + self.rows.start if isinstance(self.rows, range) else self.rows[chosen]
+
+
+def as_column(values: Any, count: int) -> Column:
+    """From a float that the contracts share, from signs that are still bytes, or from a column."""
+    if type(values) is float:
+        return repeat(values, count)
+    return run(marks_as_doubles, values) if values.itemsize == 1 else values
 
 
 def within_domains(function: Function, batch: Batch, findings: Findings, only: str = "") -> Batch:

@@ -5,7 +5,6 @@ cache from the domain check to the kernel. The cuts do not depend on the number 
 """
 
 import math
-import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +15,13 @@ from optxl.dispatch.errors import Arguments, Fault, Refusal, require
 from optxl.dispatch.kinds import Column
 from optxl.dispatch.limits import check_seconds
 from optxl.dispatch.reading import Varied
-from optxl.dispatch.registry import Function
-from optxl.numerics.intervals import all_between
+from optxl.dispatch.registry import Function, Unchecked
+from optxl.numerics.intervals import all_finite
 from optxl.numerics.threads import run_parallel
 
 # A result is worth remembering if it takes this long, and far longer than hashing its arguments.
 SLOW_CALL, _SLOW_CONTRACT = 2e-3, 2e-6
-_LARGEST = sys.float_info.max
+_UNCHECKED_CONTRACT = 3e-8  # seconds
 # Contracts in a share. One that is checked inside its kernel is read once, and needs no cache.
 _LONGEST_SHARE, _LONGEST_UNCHECKED = 32_768, 65_536
 # Seconds in a share: enough to hide its Python. A formula or a tree has little of that, a solver
@@ -99,9 +98,17 @@ def _empty(function: Function, count: int) -> Column:
     return np.empty((count, len(function.columns)) if function.columns else count)
 
 
+def _unchecked(function: Function, batch: Batch) -> Unchecked | None:
+    """The formula that checks its own inputs, if there is one for these contracts."""
+    found = function.unchecked
+    return found if found and type(batch.rows) is range and batch.all_have(found.only_if) else None
+
+
 def _seconds(function: Function, group: Batch) -> float:
     """The work in a group, judged from a sample of its legal contracts."""
     count = len(group.rows)
+    if _unchecked(function, group):
+        return _UNCHECKED_CONTRACT * count
     if not callable(function.cost):
         return function.cost * count
     sample = group if count <= len(_SAMPLE) else group.part((_SAMPLE * count).astype(np.intp))
@@ -165,9 +172,11 @@ def _shares(function: Function, group: Batch, seconds: float) -> list[Batch]:
 def _price(function: Function, share: Batch, values: Column, moved: str = "") -> Findings:
     """Fill in the share's rows of `values`."""
     findings = Findings([], [])
-    if function.unchecked and isinstance(share.rows, range):
-        out = values[share.selection]
-        if function.unchecked(**share.arguments(), out=out) and _all_finite(out):
+    if unchecked := _unchecked(function, share):
+        out, arguments = values[share.selection], share.arguments()
+        for name in unchecked.only_if:
+            del arguments[name]
+        if unchecked.fill(out, **arguments) and all_finite(out):
             return findings
     share = within_domains(function, share, findings, moved)
     while len(share.rows):  # each refusal removes a contract or more
@@ -186,13 +195,9 @@ def _price(function: Function, share: Batch, values: Column, moved: str = "") ->
     return findings
 
 
-def _all_finite(values: Column) -> bool:
-    return all_between(values.ravel(), -_LARGEST, _LARGEST)
-
-
 def _solved(function: Function, share: Batch, found: Column, findings: Findings) -> Column:
     """`found`, with NaN and a fault for whatever is not finite."""
-    if _all_finite(found):
+    if all_finite(found):
         return found
     finite, why = np.isfinite(found), function.unsolved
     whole = np.delete(finite, why.absent, axis=1).all(axis=1) if function.columns else finite

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from optxl.dispatch.call import Call, derived, listing, read_one
 from optxl.dispatch.cells import read_together
 from optxl.dispatch.errors import NA, Arguments, Fault, InputError, Refusal, Unreadable, record
+from optxl.dispatch.evaluation import Result
 from optxl.dispatch.limits import check_seconds
 from optxl.dispatch.reading import read_array, read_list, read_value
 from optxl.dispatch.registry import Function, Parameter
@@ -41,13 +42,13 @@ def python_function(function: Function) -> Callable[..., Any]:
     def wrapper(*values: Any, **keywords: Any) -> Any:
         if (keywords or len(values) < fewest) and fixed:
             values, keywords = tuple(_bind(function, values, keywords).values()), {}
-        if np.ndarray in map(type, values) and (chain := shortcut.chain(values)) is not None:
-            return chain
-        result = shortcut(values)
-        if result is not None:
-            return np.array(result) if function.columns else result
+        result = shortcut.many(values) if np.ndarray in map(type, values) else None
+        if result and not result.faults and not result.doubts:
+            return result.values
+        if not result and (found := shortcut(values)) is not None:
+            return np.array(found) if function.columns else found
         try:
-            return _call(function, values, keywords)
+            return _call(function, values, keywords, result)
         except InputError as error:
             record(error)
             raise error from None
@@ -60,7 +61,10 @@ def python_function(function: Function) -> Callable[..., Any]:
     return wrapper
 
 
-def _call(function: Function, values: tuple[Any, ...], keywords: Arguments) -> Any:
+def _call(
+    function: Function, values: tuple[Any, ...], keywords: Arguments, result: Result | None
+) -> Any:
+    """The long way. It takes the shortcut's `result`, if there is one, and explains its faults."""
     given = _bind(function, values, keywords)
     if function.variadic:
         first = function.parameters[0]
@@ -73,7 +77,7 @@ def _call(function: Function, values: tuple[Any, ...], keywords: Arguments) -> A
     try:
         read_together(lambda: _take_arguments(call))
         _raise_first(call, call.faults)
-        result = call.evaluate()
+        result = result or call.evaluate()
     except Refusal as refusal:
         raise call.refused(refusal) from None
     except MemoryError:

@@ -13,7 +13,7 @@ from optxl.dispatch.cells import error_in, is_blank
 from optxl.dispatch.errors import UPSTREAM, Unreadable
 from optxl.dispatch.kinds import Keyword, Number, Sign
 from optxl.dispatch.registry import Parameter
-from optxl.numerics.intervals import mark_equal_rows
+from optxl.numerics.intervals import mark_equal_rows, mark_two_letters
 
 Read = Callable[[Parameter, Any], Any]
 _TOO_LONG = 100_000  # for any list, so there is no need to find where it ends
@@ -118,6 +118,8 @@ def _read_few_words(parameter: Parameter, words: NDArray[np.str_]) -> Parsed:
     letters = _packed(words, words.dtype).view(np.uint32).reshape(len(words), -1)
     is_sign = parameter.kind.per_contract
     codes, row = np.zeros(len(words), np.int8), 0  # 0 marks a word that is still to be read
+    if is_sign and letters.shape[1] == 1 and mark_two_letters(letters, ord("c"), ord("p"), codes):
+        return Parsed(codes)
     settings: list[Any] = [None]
     for _ in range(_FEW_WORDS):
         settings.append(read_value(parameter, words[row]))

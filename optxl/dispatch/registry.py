@@ -55,6 +55,19 @@ class Unsolved:
     absent: tuple[int, ...] = ()  # columns that are #N/A for every contract, with no complaint
 
 
+@dataclass(frozen=True)
+class Unchecked:
+    """A formula so quick that checking its inputs first would cost a fifth more.
+
+    `fill` takes `out` and the arguments as they came, and says whether all were usual. If not, they
+    are checked and the body does the work.
+    """
+
+    fill: Callable[..., bool]
+    # Arguments that must have these values for the formula to apply. `fill` does not get them.
+    only_if: Arguments = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     name: str
@@ -70,9 +83,7 @@ class Function:
     columns: tuple[str, ...] = ()  # names of the results, if a contract has several
     unsolved: Unsolved = field(default_factory=Unsolved)
     pricer: Pricer | None = None
-    # For a formula so quick that checking its inputs first would cost a fifth more: it takes them
-    # unchecked, fills `out`, and says whether all were usual. If not, the body does the work.
-    unchecked: Callable[..., bool] | None = None
+    unchecked: Unchecked | None = None
     table: bool = False  # its one contract gives a 2-D array, in which NaN is an empty cell
     volatile: bool = False  # it prices nothing, and returns rows of cells that change at any time
     portable: bool = False  # hosts/portable/formulas/ has it as a LAMBDA, for `optxl export`

@@ -1,18 +1,21 @@
-"""The common calls, one usual contract or a short chain, without the machinery for many."""
+"""The common calls, one usual contract or flat arrays, without the machinery for any shape."""
 
+import itertools
 import math
-import sys
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from optxl.dispatch.batches import as_column
 from optxl.dispatch.errors import Refusal, Unreadable
-from optxl.dispatch.kinds import PLAIN_NUMBERS, Column, Kind, Number, Numbers
+from optxl.dispatch.evaluation import Result, evaluate
+from optxl.dispatch.kinds import PLAIN_NUMBERS, Column, Kind, Number, Numbers, Sign
 from optxl.dispatch.limits import check_seconds
-from optxl.dispatch.reading import Read
+from optxl.dispatch.reading import Read, read_array
 from optxl.dispatch.registry import Function, Parameter
-from optxl.numerics.intervals import all_between
+from optxl.numerics.intervals import all_between, all_finite
 
 _RANGES = frozenset({list, tuple, np.ndarray})
 _LONGEST_CHAIN, _CHAIN_SECONDS = 1024, 2e-3  # more than either may be worth a second thread
@@ -44,9 +47,15 @@ def _has_text(given: Any) -> bool:
     return isinstance(given, str) and given != ""
 
 
-def _is_chain(array: Any, count: int) -> bool:
-    is_packed = array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned
-    return bool(is_packed and array.shape == (count,) and 0 < count <= _LONGEST_CHAIN)
+def _column(parameter: Parameter, array: NDArray[Any], count: int) -> NDArray[Any]:
+    """Doubles that a kernel can take as they are, or signs that can all be read."""
+    if count and array.shape == (count,):
+        if isinstance(parameter.kind, Sign):
+            if array.dtype.kind == "U" and not (signs := read_array(parameter, array)).faults:
+                return signs.values
+        elif array.dtype == np.float64 and (flags := array.flags).c_contiguous and flags.aligned:
+            return array
+    raise Unreadable("")
 
 
 class Shortcut:
@@ -55,7 +64,8 @@ class Shortcut:
         self._function, self._longest, parameters = function, longest, function.parameters
         self._usable = not (function.variadic or function.volatile or function.table)
         self._blanks: list[Any] = [None] * len(parameters)
-        self._columns = [at for at, p in enumerate(parameters) if p.kind.per_contract]
+        self._is_column = [p.kind.per_contract for p in parameters]
+        self._columns = [at for at, is_column in enumerate(self._is_column) if is_column]
         self._steps = [
             (p, _if_usual(p.kind, read_list if p.kind.whole_range else read_one), low, high)
             for p, _, low, high in function.plain_ranges
@@ -84,37 +94,63 @@ class Shortcut:
         stands = math.isfinite(sum(result) if type(result) is list else result) and not doubts
         return result if stands else None
 
-    def chain(self, given: Sequence[Any]) -> Column | None:
-        """The same from Python, where some numbers are short arrays of doubles of one length."""
-        values: list[Any] = []
-        function, shared, count = self._function, [], 0
-        if not self._usable or len(given) > len(self._steps) or callable(function.cost):
+    def many(self, given: Sequence[Any]) -> Result | None:
+        """The same from Python, where some arguments are flat arrays of one length.
+
+        A result that has faults or doubts still needs the long way, to put them into words.
+        """
+        if not self._usable or len(given) > len(self._steps):
             return None
+        if np.ndarray not in map(type, itertools.compress(given, self._is_column)):
+            return None
+        function = self._function
         try:
-            for (p, read, low, high), value in zip(
-                self._steps, [*given, *self._blanks], strict=False
-            ):
-                if type(value) is np.ndarray and low <= high:
-                    count = count or value.size
-                    if not _is_chain(value, count) or not all_between(value, low, high):
-                        return None
-                else:
-                    if not (type(value) in PLAIN_NUMBERS and low <= value <= high):
-                        value = read(p, value)
-                    if p.kind.per_contract:
-                        shared.append(len(values))
-                values.append(value)
-            if not 0 < count * function.cost < _CHAIN_SECONDS:
-                return None
-            check_seconds(count * function.cost)
-            rows = np.array([values[at] for at in shared], float).repeat(count).reshape(-1, count)
-            for row, at in enumerate(shared):
-                values[at] = rows[row]
-            found, doubts = function.compute(*values)
-        except (Unreadable, Refusal):
+            values, count = self._read_many(given)
+            if (chain := self._chain(values, count)) is not None:
+                return Result(chain, [], [])
+            arguments = dict(zip(function.names, values, strict=True))
+            return evaluate(function, arguments, count, [], remember=False)
+        except (Unreadable, Refusal, MemoryError):
             return None
-        found, most = np.array(found, float, order="C"), sys.float_info.max
-        return found if all_between(found.ravel(), -most, most) and not doubts else None
+
+    def _read_many(self, given: Sequence[Any]) -> tuple[list[Any], int]:
+        """A number that the contracts share stays a float."""
+        values: list[Any] = []
+        count = 0
+        for (p, read, low, high), value in zip(self._steps, [*given, *self._blanks], strict=False):
+            if type(value) in PLAIN_NUMBERS and low <= value <= high:
+                values.append(float(value))
+            elif not p.kind.per_contract:
+                values.append(read(p, value))
+            elif type(value) is np.ndarray:
+                count = count or value.size
+                values.append(_column(p, value, count))
+            else:
+                values.append(float(read(p, value)))
+        return values, count
+
+    def _chain(self, values: list[Any], count: int) -> Column | None:
+        """A few quick and usual contracts go straight to the body."""
+        cost, values, shared = self._function.cost, values.copy(), []
+        if callable(cost) or count > _LONGEST_CHAIN or count * cost >= _CHAIN_SECONDS:
+            return None
+        check_seconds(count * cost)
+        for at in self._columns:
+            if type(values[at]) is float:
+                shared.append(at)
+                continue
+            values[at], (_, _, low, high) = as_column(values[at], count), self._steps[at]
+            if low <= high and not all_between(values[at], low, high):  # a sign has no range
+                return None
+        rows = np.array([values[at] for at in shared]).repeat(count).reshape(-1, count)
+        for row, at in enumerate(shared):
+            values[at] = rows[row]
+        try:
+            found, doubts = self._function.compute(*values)
+        except Refusal:
+            return None
+        found = np.array(found, float, order="C")
+        return found if all_finite(found) and not doubts else None
 
     def _seconds(self, values: list[Any]) -> float:
         each = self._function.seconds(dict(zip(self._function.names, values, strict=True)))

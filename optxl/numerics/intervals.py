@@ -1,5 +1,6 @@
 """Comparing a long array with an interval or with one of its rows, at the speed of memory."""
 
+import sys
 from typing import Annotated
 
 import numpy as np
@@ -7,10 +8,11 @@ from numba import types
 from numpy.typing import NDArray
 
 from optxl.numerics.intrinsics import select
-from optxl.numerics.jit import In, array, kernel
+from optxl.numerics.jit import In, Out, array, kernel
 
 Letters = Annotated[NDArray[np.uint32], array(types.uint32, 2)]
 Marks = Annotated[NDArray[np.int8], array(types.int8, writable=True)]
+_LOWER_CASE = ord("a") - ord("A")  # as a bit
 
 
 @kernel
@@ -20,6 +22,31 @@ def all_between(values: In, low: float, high: float) -> bool:
     for i in range(values.size):
         inside += (values[i] >= low) & (values[i] <= high)
     return inside == values.size
+
+
+def all_finite(values: In) -> bool:
+    return all_between(values.ravel(), -sys.float_info.max, sys.float_info.max)
+
+
+@kernel
+def marks_as_doubles(marks: Marks, out: Out) -> None:
+    """Three times as fast as NumPy's `astype`."""
+    for i in range(out.size):
+        out[i] = marks[i]
+
+
+@kernel
+def mark_two_letters(letters: Letters, plus: int, minus: int, marks: Marks) -> bool:
+    """For rows of one letter: 1 for `plus` and -1 for `minus`, which are given in lower case and
+    may stand in either. Returns whether there was no other letter.
+    """
+    flat, others = letters.reshape(marks.size), np.uint32(0)
+    for i in range(marks.size):
+        letter = np.uint32(flat[i] | _LOWER_CASE)
+        is_plus, is_minus = letter == np.uint32(plus), letter == np.uint32(minus)
+        marks[i] = np.int8(is_plus) - np.int8(is_minus)
+        others = np.uint32(others | np.uint32(not (is_plus | is_minus)))
+    return not others
 
 
 @kernel

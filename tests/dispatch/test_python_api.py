@@ -1,5 +1,7 @@
 import inspect
+import itertools
 import pickle
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -81,6 +83,28 @@ def test_a_short_array_gives_what_a_list_gives(function):
         function("C", 100, np.array([90.0, -1.0]), *rest)
     with pytest.raises(optxl.InputError, match="does not fit"):
         function("C", np.ones(2), np.array(strikes), *rest)
+
+
+def outcome(function, *arguments):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            found = np.nan_to_num(function(*arguments), nan=-1).tolist()
+        except optxl.InputError as error:
+            found = str(error)
+    return found, [str(each.message) for each in caught]
+
+
+@pytest.mark.parametrize("count", [1, 3, 1500])
+@pytest.mark.parametrize(
+    "function", [optxl.GBSGreeks, optxl.GBSDelta, optxl.LookbackOption, optxl.BAWAmericanApprox]
+)
+def test_flat_arrays_give_the_results_errors_and_warnings_of_lists(function, count):
+    for flag, sig in itertools.product("CpxÃ#", (0.3, 7.0, -1.0, np.nan)):
+        flags, sigs = ["P"] * (count - 1) + [flag], [0.2] * (count - 1) + [sig]
+        as_lists = outcome(function, flags, 100, 95, 1, sigs, 0.08, 0.02)
+        as_arrays = outcome(function, np.array(flags), 100, 95, 1, np.array(sigs), 0.08, 0.02)
+        assert as_arrays == as_lists, (flag, sig)
 
 
 def test_an_error_names_function_argument_value_index_and_rule():

@@ -11,7 +11,7 @@ import numpy as np
 
 from optxl.numerics.elementary import LOG2_E, TINY, exp2, expm1, larger, log_ratio
 from optxl.numerics.intrinsics import select
-from optxl.numerics.jit import In, Out, Out2, helper, inline, kernel
+from optxl.numerics.jit import In, Out, Out2, helper, inline, interleaved, kernel
 from optxl.numerics.normal import book_mills, mills, pdf
 from optxl.pricers.common.domain import is_price, is_usual
 
@@ -34,7 +34,7 @@ def discounted(amount: float, rate: float, T: float) -> float:
 
 
 @inline
-def _deviates(x: float, width: float) -> tuple[float, float]:
+def deviates(x: float, width: float) -> tuple[float, float]:
     centre = x / larger(width, TINY)
     return centre + 0.5 * width, centre - 0.5 * width
 
@@ -50,7 +50,7 @@ def _leg(sign: float, amount: float, density: float, d: float, book: bool) -> fl
 @inline
 def legs_from(sign: float, asset: float, cash: float, x: float, width: float, book: bool) -> Legs:
     """The legs for asset = S e^(-yT), cash = K e^(-rT), x = ln(asset/cash), width = sig sqrt T."""
-    d1, d2 = _deviates(x, width)
+    d1, d2 = deviates(x, width)
     density = asset * pdf(d1)
     return Legs(_leg(sign, asset, density, d1, book), _leg(sign, cash, density, d2, book), density)
 
@@ -64,7 +64,7 @@ def legs(
 
 
 @inline
-def _premium(sign: float, spot: float, strike: float) -> float:
+def premium(sign: float, spot: float, strike: float) -> float:
     value = sign * (spot - strike)
     return select(value <= 0.0, 0.0, value)
 
@@ -73,21 +73,7 @@ def _premium(sign: float, spot: float, strike: float) -> float:
 def price(sign: float, S: float, K: float, T: float, sig: float, r: float, y: float) -> float:
     """The price for use inside other kernels, good to a rounding of S and K."""
     parts = legs(sign, S, K, T, sig, r, y, False)
-    return _premium(sign, parts.spot, parts.strike)
-
-
-@helper
-def black_prices(sign: In, asset: Out, cash: In, x: Out, width: In, out: Out) -> None:
-    """The prices from `legs_from` for a block, in short loops. It overwrites `asset` and `x`."""
-    for i in range(out.size):
-        x[i] = _deviates(x[i], width[i])[0]  # d1
-    for i in range(out.size):
-        out[i] = asset[i] * pdf(x[i])  # which is also cash n(d2)
-    for i in range(out.size):
-        asset[i] = _leg(sign[i], asset[i], out[i], x[i], False)
-    for i in range(out.size):
-        paid = _leg(sign[i], cash[i], out[i], x[i] - width[i], False)
-        out[i] = larger(sign[i] * (asset[i] - paid), 0.0) + 0.0
+    return premium(sign, parts.spot, parts.strike)
 
 
 @helper
@@ -124,7 +110,7 @@ def _mend(
     return usual
 
 
-@helper
+@interleaved
 def _block_legs(
     sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, book: bool, work: Out2
 ) -> int:
@@ -137,7 +123,7 @@ def _block_legs(
     for i in range(S.size):
         width = sig[i] * math.sqrt(T[i])
         ordinary += (width >= NARROW) & is_usual(S[i], K[i], T[i], sig[i], r[i], y[i])
-        d1[i], d2[i] = _deviates(log_ratio(S[i], K[i]) + (r[i] - y[i]) * T[i], width)
+        d1[i], d2[i] = deviates(log_ratio(S[i], K[i]) + (r[i] - y[i]) * T[i], width)
     for i in range(S.size):
         asset, cash = discounted(S[i], y[i], T[i]), discounted(K[i], r[i], T[i])
         spot[i], strike[i], density[i] = asset, cash, asset * pdf(d1[i])
@@ -169,7 +155,7 @@ def _block_greeks(sign: In, S: In, T: In, sig: In, r: In, y: In, work: Out2, out
         decay = select(density * sig[i] > 0.0, density * sig[i] / (2.0 * root), 0.0)
         theta = y[i] * spot - r[i] * strike - decay
         delta, rho_r, rho_y = spot / S[i] + 0.0, T[i] * strike + 0.0, 0.0 - T[i] * spot  # never -0
-        out[at], out[at + 1], out[at + 2] = _premium(1.0, spot, strike), delta, gamma
+        out[at], out[at + 1], out[at + 2] = premium(1.0, spot, strike), delta, gamma
         out[at + 3], out[at + 4], out[at + 5], out[at + 6] = density * root, theta, rho_r, rho_y
 
 
@@ -186,7 +172,7 @@ def prices(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, out: Out) -> bo
         )
         to_mend = _block_legs(*block, False, work)
         for i in range(found.size):
-            found[i] = _premium(signs[i], work[0, i], work[1, i])
+            found[i] = premium(signs[i], work[0, i], work[1, i])
         if to_mend:
             usual &= _mend(*block, False, found, 1)
     return usual

@@ -4,8 +4,9 @@ import numpy as np
 
 from optxl.dispatch.kinds import Column
 from optxl.dispatch.pricer import GREEKS, Pricer
-from optxl.dispatch.registry import Topic, Unsolved, declare, run
+from optxl.dispatch.registry import Topic, Unchecked, Unsolved, declare, run
 from optxl.dispatch.roles import Role, Terms
+from optxl.numerics.arrays import repeat
 from optxl.pricers.arguments import (
     CdfChoice,
     OptionClass,
@@ -50,7 +51,7 @@ _PRICER = Pricer(european_bounds, own_greeks=_greeks_if_sharp)
 
 
 def _prices_into(out: Column, y: Column | None = None, **contract: Column) -> bool:
-    return black_scholes.prices(*contract.values(), np.zeros(len(out)) if y is None else y, out)
+    return black_scholes.prices(*contract.values(), repeat(0.0, len(out)) if y is None else y, out)
 
 
 def _greeks_into(out: Column, cdf: str, **contract: Column) -> bool:
@@ -65,7 +66,7 @@ def _greek(name: str, *contract: Column) -> Column:
     Topic.EUROPEAN,
     ('=BSOption("C",100,100,1,0.3,0.08)', 15.7113),
     pricer=_PRICER,
-    unchecked=_prices_into,
+    unchecked=Unchecked(_prices_into),
     portable=True,
 )
 def BSOption(
@@ -84,7 +85,7 @@ def BSOption(
     Topic.EUROPEAN,
     (f'=GBSOption("C",{_EXAMPLE})', 14.4257),
     pricer=_PRICER,
-    unchecked=_prices_into,
+    unchecked=Unchecked(_prices_into),
     portable=True,
 )
 def GBSOption(
@@ -158,7 +159,7 @@ def GBSRho_y(
     Topic.EUROPEAN,
     (f'=GBSGreeks("C",{_EXAMPLE})', 14.4257),
     columns=GREEKS,
-    unchecked=_greeks_into,
+    unchecked=Unchecked(_greeks_into),
     unsolved=_AT_THE_KINK,
     portable=True,
 )

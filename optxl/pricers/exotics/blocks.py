@@ -1,3 +1,12 @@
 """The closed forms run as short loops over blocks of contracts."""
 
-BLOCK = 256  # contracts whose working values stay in the processor's cache between the loops
+import numpy as np
+
+from optxl.numerics.jit import Out2, helper
+
+BLOCK = 2000  # contracts whose working values stay in the processor's cache between the loops
+
+
+@helper
+def working_rows(rows: int, contracts: int) -> Out2:
+    return np.empty((rows, min(contracts, BLOCK)))

@@ -7,6 +7,9 @@ from optxl.numerics.jit import inline
 
 _LEAST_WIDTH = 1e-100  # no price can tell it from 0, and distances in such widths can be squared
 _LEAST_SHARE = 1e-11  # of the drift; narrower panels would be lost in the rounding of their edges
+# Low volatility gives a huge exponential times a tiny N. Up to this exponent the two may be found
+# apart. Beyond it, their product is taken as one density times a Mills ratio.
+STEEPEST = 300.0
 
 
 @inline

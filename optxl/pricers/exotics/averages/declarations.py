@@ -8,9 +8,8 @@ import numpy as np
 from optxl.dispatch.errors import VALUE, Arguments, doubt, require
 from optxl.dispatch.kinds import Column, Keyword, Single, Whole
 from optxl.dispatch.pricer import Pricer
-from optxl.dispatch.registry import Topic, declare
+from optxl.dispatch.registry import Topic, Unchecked, declare, run
 from optxl.dispatch.roles import Terms
-from optxl.numerics.intervals import all_between
 from optxl.pricers.arguments import DATE, OptionClass, Rate, Spot, Strike, Volatility, Years, Yield
 from optxl.pricers.common.dates import has_passed, latest_at
 from optxl.pricers.exotics.averages import arithmetic, asian, geometric
@@ -78,15 +77,12 @@ def _check(arguments: Arguments) -> None:
         doubt(arguments["PastAverage"] > 0, "PastAverage", rule)
 
 
-def _new_geometric_into(out: Column, **arguments: Any) -> bool:
-    """For an average that starts today, which leaves nothing for `_check` to refuse."""
-    plain, fixings, zero = Plain.of(arguments), arguments["Fixings"], arguments["PastAverage"]
-    is_new = arguments["FirstFixing"] is None and not arguments["PastFixings"]
-    if arguments["Average"] != "geometric" or not is_new or not all_between(zero, 0.0, 0.0):
-        return False
-    with np.errstate(all="ignore"):
-        first, one_over_n = (plain.T / fixings, 1 / fixings) if fixings else (zero, 0.0)
-    return geometric.prices(*plain, first, zero, zero, one_over_n, out)
+def _new_geometric_into(out: Column, Fixings: int | None, **plain: Column) -> bool:
+    return geometric.new_prices(*plain.values(), 1 / Fixings if Fixings else 0.0, out)
+
+
+# An average that starts today leaves nothing for `_check` to refuse.
+_NEW_GEOMETRIC = {"Average": "geometric", "FirstFixing": None, "PastFixings": 0, "PastAverage": 0.0}
 
 
 def _cost(arguments: Arguments) -> Any:
@@ -158,7 +154,7 @@ _PRICES = {"arithmetic": asian.arithmetic_prices, "geometric": asian.geometric_p
     Topic.EXOTICS,
     ('=AsianOption("P",90,87,1,0.13,0.025,0.06,4,1/12)', 2.0127),
     cost=_cost,
-    unchecked=_new_geometric_into,
+    unchecked=Unchecked(_new_geometric_into, _NEW_GEOMETRIC),
     pricer=Pricer(
         _bounds,
         kinks=_kinks,
@@ -187,4 +183,7 @@ def AsianOption(
     averaging has begun, give the average so far, and count in Fixings only those still to come.
     """
     _check(locals())
-    return _PRICES[Average](Plain(OpClass, S, K, T, sig, r, y), _averaging(locals()))
+    plain = Plain(OpClass, S, K, T, sig, r, y)
+    if Average == "geometric" and FirstFixing is None and not PastFixings:
+        return run(geometric.new_prices, *plain, 1 / Fixings if Fixings else 0.0)
+    return _PRICES[Average](plain, _averaging(locals()))

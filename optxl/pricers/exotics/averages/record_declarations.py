@@ -8,7 +8,7 @@ import numpy as np
 from optxl.dispatch.errors import Arguments, require
 from optxl.dispatch.kinds import Column, Numbers
 from optxl.dispatch.pricer import Pricer
-from optxl.dispatch.registry import Topic, declare, run
+from optxl.dispatch.registry import Topic, Unchecked, declare, run
 from optxl.dispatch.roles import Role, Terms
 from optxl.pricers.arguments import (
     LISTED_DATE,
@@ -23,7 +23,7 @@ from optxl.pricers.arguments import (
 from optxl.pricers.bounds import european_bounds, forward_kink, present_values
 from optxl.pricers.common.dates import ROUNDING, latest_at
 from optxl.pricers.european import black_scholes
-from optxl.pricers.exotics.averages import records
+from optxl.pricers.exotics.averages import lookback, records
 from optxl.pricers.exotics.paths import (
     PRICE_OR_NONE,
     ZEROS,
@@ -69,10 +69,8 @@ def _lookback(arguments: Arguments) -> tuple[Plain, Column, Column]:
     return plain._replace(K=record), side, won
 
 
-def _lookbacks_into(
-    out: Column, Extreme: Column, Observations: int | None, **plain: Column
-) -> bool:
-    return not Observations and records.lookbacks(*Plain.of(plain), Extreme, out)
+def _lookbacks_into(out: Column, **contract: Column) -> bool:
+    return lookback.prices(*contract.values(), out)
 
 
 def _most_gain(plain: Plain, side: Column) -> Column:
@@ -119,7 +117,7 @@ def _lookback_greeks(terms: Terms) -> dict[str, Column]:
     Topic.EXOTICS,
     ('=LookbackOption("C",100,105,0.5,0.3,0.1,0)', 15.8512),
     cost=lambda given: seconds_on_dates(given["Observations"]) if given["Observations"] else 5e-8,
-    unchecked=_lookbacks_into,
+    unchecked=Unchecked(_lookbacks_into, {"Observations": None}),
     pricer=Pricer(
         _lookback_bounds,
         kinks=_lookback_kinks,
@@ -145,7 +143,7 @@ def LookbackOption(
     S, so for the Greeks of a contract that has begun, give it.
     """
     if not Observations:
-        return run(records.lookbacks, OpClass, S, K, T, sig, r, y, Extreme)
+        return run(lookback.prices, OpClass, S, K, T, sig, r, y, Extreme)
     plain, side, won = _lookback(locals())
     shares = np.arange(1, Observations) / Observations
     return won + _on_record(plain, side, lambda life: life * shares)

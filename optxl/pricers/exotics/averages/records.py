@@ -11,46 +11,22 @@ import math
 
 import numpy as np
 
-from optxl.numerics.elementary import exp_negative, larger, log_ratio, smaller
+from optxl.numerics.elementary import (
+    larger,
+    log_ratio,
+    smaller,
+)
 from optxl.numerics.intrinsics import select
-from optxl.numerics.jit import In, Out, Out2, helper, inline, kernel
-from optxl.numerics.normal import mills, pdf
+from optxl.numerics.jit import In, Out2, inline, kernel
 from optxl.numerics.panels import REACH, Walk, carried, graded_edges, mean_below, nodes_of, step_to
-from optxl.pricers.common.domain import is_price, is_usual
 from optxl.pricers.european.black_scholes import discounted
-from optxl.pricers.exotics.blocks import BLOCK
-from optxl.pricers.exotics.certainty import is_certain, width_of
+from optxl.pricers.exotics.certainty import is_certain
 
-_SERIES = 0.02  # below this c, a series in c^2 is better than a difference divided by c
 _SAME_GAP = 1e-14  # as a share of the life: what the rounding of two dates can leave
 
 
 @inline
-def _running_part(z: float, c: float, log_scale: float, density: float, ahead: float) -> float:
-    """e^log_scale [N(z + c) - e^(-2cz) N(z - c)] / 2c.
-
-    `density` and `ahead` are n(z + c) and N(z + c), each times e^log_scale.
-
-    With Y = N / n it is n(z + c) [Y(z + c) - Y(z - c)] / 2c. Taylor's series gives its limit at
-    r = y, where c = 0, from the derivatives Y(1) = z Y + 1 and Y(k + 1) = z Y(k) + k Y(k - 1).
-    """
-    near = abs(c) * larger(z, 1.0) < _SERIES
-    behind = select(near, z, z - c)
-    tail = density * mills(abs(behind))
-    exponent = log_scale - c * select(near, z + 0.5 * c, 2.0 * z)
-    Y0 = select(behind > 0.0, exp_negative(exponent) - tail, tail)  # all times the density
-    Y1 = z * Y0 + density
-    Y2 = z * Y1 + Y0
-    Y3 = z * Y2 + 2.0 * Y1
-    Y4 = z * Y3 + 3.0 * Y2
-    Y5 = z * Y4 + 4.0 * Y3
-    Y7 = z * (z * Y5 + 5.0 * Y4) + 6.0 * Y5
-    series = Y1 + c * c * (Y3 * (1 / 6) + c * c * (Y5 * (1 / 120) + c * c * Y7 * (1 / 5040)))
-    return larger(select(near, series, (ahead - Y0) / (2.0 * c)), 0.0)
-
-
-@inline
-def _side_and_level(
+def side_and_level(
     sign: float, S: float, K: float, extreme: float, counts_today: bool
 ) -> tuple[float, float]:
     """K and `extreme` are 0 where they are blank."""
@@ -61,7 +37,7 @@ def _side_and_level(
 
 
 @inline
-def _won(K: float, L: float, discount: float) -> float:
+def already_won(K: float, L: float, discount: float) -> float:
     return select(K > 0.0, abs(L - K) * discount, 0.0)
 
 
@@ -72,56 +48,9 @@ def lookback_terms(
     """Rows of `side`, L and the value already won."""
     sides, levels, won = out[0], out[1], out[2]
     for i in range(S.size):
-        sides[i], levels[i] = _side_and_level(sign[i], S[i], K[i], extreme[i], counts_today)
+        sides[i], levels[i] = side_and_level(sign[i], S[i], K[i], extreme[i], counts_today)
     for i in range(S.size):
-        won[i] = _won(K[i], levels[i], discounted(1.0, r[i], T[i]))
-
-
-@kernel
-def lookbacks(sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, extreme: In, out: Out) -> bool:
-    """Watched all the time: the value already won, plus a plain option struck at L, plus
-
-    S e^(-yT) width [N(z + c) - e^(-2cz) N(z - c)] / 2c
-
-    where z = side (ln(S / L) / width + width / 2) and c = side (r - y) T / width, so that z + c is
-    side d1. Returns whether every contract is usual. No number, legal or not, can harm it.
-    """
-    work, usual = np.empty((7, BLOCK)), 0
-    for start in range(0, out.size, BLOCK):
-        at = slice(start, start + BLOCK)
-        block = sign[at], S[at], K[at], T[at], sig[at], r[at], y[at], extreme[at]
-        usual += _block_lookbacks(*block, work, out[at])
-    return usual == out.size
-
-
-@helper
-def _block_lookbacks(
-    sign: In, S: In, K: In, T: In, sig: In, r: In, y: In, extreme: In, work: Out2, out: Out
-) -> int:
-    side, L, width, z, c = work[0], work[1], work[2], work[3], work[4]
-    density, ahead, usual = work[5], work[6], 0
-    for i in range(out.size):
-        side[i], L[i] = _side_and_level(sign[i], S[i], K[i], extreme[i], True)
-        strike = select(K[i] == 0.0, S[i], K[i])
-        record = select(extreme[i] == 0.0, S[i], extreme[i])
-        usual += is_usual(S[i], strike, T[i], sig[i], r[i], y[i]) & is_price(record, record)
-    for i in range(out.size):
-        width[i], wide = sig[i] * math.sqrt(T[i]), width_of(sig[i], T[i])
-        z[i] = log_ratio(S[i], L[i]) * (side[i] / wide) + 0.5 * side[i] * wide
-        c[i] = (r[i] - y[i]) * T[i] * (side[i] / wide)
-    for i in range(out.size):
-        d1 = side[i] * (z[i] + c[i])
-        d2, kept, discount = d1 - width[i], discounted(1.0, y[i], T[i]), discounted(1.0, r[i], T[i])
-        density[i] = kept * pdf(d1)
-        tail = density[i] * mills(abs(d1))
-        ahead[i] = select(side[i] * d1 > 0.0, kept - tail, tail)
-        asset = S[i] * select(sign[i] * d1 > 0.0, kept - tail, tail)
-        tail = S[i] * density[i] * mills(abs(d2))  # as S e^(-yT) n(d1) = L e^(-rT) n(d2)
-        cash = select(sign[i] * d2 > 0.0, L[i] * discount - tail, tail)
-        out[i] = _won(K[i], L[i], discount) + larger(sign[i] * (asset - cash), 0.0)
-    for i in range(out.size):
-        out[i] += S[i] * (width[i] * _running_part(z[i], c[i], -y[i] * T[i], density[i], ahead[i]))
-    return usual
+        won[i] = already_won(K[i], levels[i], discounted(1.0, r[i], T[i]))
 
 
 @kernel

@@ -8,12 +8,12 @@ import numpy as np
 from optxl.dispatch.errors import VALUE, require
 from optxl.dispatch.kinds import Column, Keyword
 from optxl.dispatch.pricer import Pricer
-from optxl.dispatch.registry import Topic, declare, run
+from optxl.dispatch.registry import Topic, Unchecked, declare, run
 from optxl.dispatch.roles import Terms
 from optxl.numerics.intervals import all_between
 from optxl.pricers.arguments import OptionClass, Rate, Spot, Strike, Volatility, Years, Yield
 from optxl.pricers.bounds import forward_kink, present_values
-from optxl.pricers.exotics.barriers import double, single, touch
+from optxl.pricers.exotics.barriers import digital, double, single, touch
 from optxl.pricers.exotics.barriers.declarations import (
     BARRIER_KIND,
     barrier_kinks,
@@ -21,7 +21,7 @@ from optxl.pricers.exotics.barriers.declarations import (
     trigger_of,
 )
 from optxl.pricers.exotics.barriers.european import most_discount
-from optxl.pricers.exotics.paths import PRICE_OR_NONE, ZEROS, Plain, bumps_before
+from optxl.pricers.exotics.paths import PRICE_OR_NONE, ZEROS, bumps_before
 
 _PAYS = Keyword(
     '"cash" (default) pays 1, and "asset" pays one unit of the asset', ("cash", "asset")
@@ -40,11 +40,8 @@ def _digital_bounds(terms: Terms) -> tuple[Any, Any]:
     return 0.0 * terms.S, most
 
 
-def _plain_digitals_into(
-    out: Column, Pays: str, Kind: str | None, Barrier: Column, **plain: Column
-) -> bool:
-    has_barrier = Kind is not None or not all_between(Barrier, 0.0, 0.0)
-    return not has_barrier and single.digitals(*Plain.of(plain), Pays == "asset", out)
+def _plain_digitals_into(out: Column, Pays: str, **plain: Column) -> bool:
+    return digital.prices(*plain.values(), Pays == "asset", out)
 
 
 def _digital_kinks(terms: Terms) -> list[Any]:
@@ -55,7 +52,7 @@ def _digital_kinks(terms: Terms) -> list[Any]:
 @declare(
     Topic.EXOTICS,
     ('=DigitalOption("C",105,102,0.5,0.2,0.1,0,"asset","down-in",100)', 37.2782),
-    unchecked=_plain_digitals_into,
+    unchecked=Unchecked(_plain_digitals_into, {"Kind": None, "Barrier": 0.0}),
     pricer=Pricer(
         _digital_bounds, kinks=_digital_kinks, rises_with_volatility=False, adjust_bumps=_BUMPS
     ),
@@ -81,7 +78,7 @@ def DigitalOption(
     contract, asset = (OpClass, S, K, T, sig, r, y), Pays == "asset"
     if Kind is None:
         require(Barrier == 0, "Kind", "must not be blank when there is a Barrier", VALUE)
-        return run(single.digitals, *contract, asset)
+        return run(digital.prices, *contract, asset)
     require(Barrier > 0, "Barrier", "must be given when there is a Kind", VALUE)
     facing, knock_in, _ = trigger_of(Kind)
     return run(single.barrier_digitals, *contract, Barrier, facing, knock_in, asset)
@@ -133,7 +130,7 @@ def _single_touches_into(
     Topic.EXOTICS,
     ('=TouchOption("no-touch",100,0.25,0.2,0.05,0.02,80,120)', 0.8931),
     cost=6e-8,
-    unchecked=_single_touches_into,
+    unchecked=Unchecked(_single_touches_into),
     pricer=Pricer(
         _touch_bounds,
         kinks=_touch_kinks,

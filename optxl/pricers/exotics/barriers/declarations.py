@@ -8,7 +8,7 @@ import numpy as np
 from optxl.dispatch.errors import Arguments, doubt, require
 from optxl.dispatch.kinds import Column, Keyword
 from optxl.dispatch.pricer import Bumps, Pricer
-from optxl.dispatch.registry import Topic, declare
+from optxl.dispatch.registry import Topic, Unchecked, declare
 from optxl.dispatch.roles import Role, Terms
 from optxl.numerics.intervals import all_between
 from optxl.pricers.arguments import (
@@ -84,9 +84,7 @@ def _single_prices(style: str, plain: Plain, H: Column, rebate: Column, trigger:
 
 
 def _single_prices_into(out: Column, **arguments: Any) -> bool:
-    plain, H, rebate, trigger = _single(arguments)
-    if arguments["Style"] == "A" or trigger.dates:
-        return False
+    plain, H, rebate, trigger = _single(arguments | {"Observations": None})
     usual = single.options(*plain, H, trigger.facing, trigger.knock_in, out)
     if not usual or all_between(rebate, 0.0, 0.0):
         return usual
@@ -146,7 +144,7 @@ def _single_greeks(terms: Terms) -> dict[str, Column]:
     Topic.EXOTICS,
     ('=BarrierOption("C",100,100,0.5,0.25,0.08,0.04,"down-out",95,3)', 6.7924),
     cost=_single_cost,
-    unchecked=_single_prices_into,
+    unchecked=Unchecked(_single_prices_into, {"Observations": None, "Style": "E"}),
     pricer=Pricer(
         _single_bounds,
         kinks=_single_kinks,

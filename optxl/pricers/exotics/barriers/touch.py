@@ -2,21 +2,20 @@
 
 import math
 
-import numpy as np
-
 from optxl.numerics.elementary import EPSILON, exp_quick, larger, log_ratio, smaller
 from optxl.numerics.intrinsics import select
-from optxl.numerics.jit import In, Out, Out2, helper, inline, kernel
+from optxl.numerics.jit import In, Out, Out2, helper, interleaved, kernel
 from optxl.numerics.normal import PDF_AT_ZERO, mills
+from optxl.numerics.normal_table import apply_cdf
 from optxl.pricers.common.domain import is_usual
 from optxl.pricers.exotics.barriers.single import mean_in_widths
-from optxl.pricers.exotics.blocks import BLOCK
-from optxl.pricers.exotics.certainty import width_of
+from optxl.pricers.exotics.blocks import BLOCK, working_rows
+from optxl.pricers.exotics.certainty import STEEPEST, width_of
 
 _MOST_TERMS = 1000  # the series in `_below_zero` needs about -rT of them, which is at most 400
 
 
-@inline
+@helper
 def _above_zero(d: float, b: float, m: float, interest: float) -> float:
     """e^(mb) [e^(-d l) N(l - d) + e^(d l) N(-l - d)], where l^2 = m^2 + 2 interest >= 0."""
     root = math.sqrt(m * m + 2.0 * interest)
@@ -63,7 +62,7 @@ def values(
 
     Returns whether every contract is usual. No number, legal or not, can harm it.
     """
-    work, usual = np.empty((3, BLOCK)), 0
+    work, usual = working_rows(6, out.size), 0
     for start in range(0, out.size, BLOCK):
         at = slice(start, start + BLOCK)
         block = S[at], T[at], sig[at], r[at], y[at], H[at]
@@ -71,23 +70,33 @@ def values(
     return usual == out.size
 
 
-@helper
+@interleaved
 def _block_values(
     S: In, T: In, sig: In, r: In, y: In, H: In, facing: float, at_hit: bool, work: Out2, out: Out
 ) -> int:
-    b, m, interest, usual, imaginary = work[0], work[1], work[2], 0, 0
+    """The formula of `_above_zero` as it is written. NaN marks those that need `first_passage`."""
+    near, far, b, m, interest, root = work[0], work[1], work[2], work[3], work[4], work[5]
+    usual, marked = 0, 0
     for i in range(out.size):
         width = width_of(sig[i], T[i])
         b[i] = log_ratio(H[i], S[i]) * (facing / width)
         m[i] = mean_in_widths(False, r[i] - y[i], T[i], width, facing)
-        interest[i] = select(at_hit, r[i] * T[i], 0.0)
-        usual += is_usual(S[i], H[i], T[i], sig[i], r[i], y[i]) & (y[i] == y[i])
     for i in range(out.size):
-        value = _above_zero(-b[i], b[i], m[i], interest[i])
+        interest[i] = select(at_hit, r[i] * T[i], 0.0)
+        root[i] = math.sqrt(m[i] * m[i] + 2.0 * interest[i])
+        near[i], far[i] = b[i] + root[i], b[i] - root[i]
+        usual += is_usual(S[i], H[i], T[i], sig[i], r[i], y[i]) & (y[i] == y[i])
+    for row in near, far:
+        apply_cdf(row[: out.size])
+    for i in range(out.size):
+        near[i] *= exp_quick(b[i] * (m[i] + root[i]))
+    for i in range(out.size):
+        steep = b[i] * (m[i] - root[i])
+        value = near[i] + far[i] * select(steep < STEEPEST, exp_quick(steep), math.nan)
         out[i] = select(b[i] < 0.0, select(interest[i] < 0.0, value, smaller(value, 1.0)), 1.0)
-        imaginary += out[i] != out[i]
-    for i in range(out.size if imaginary else 0):
+        marked += out[i] != out[i]
+    for i in range(out.size if marked else 0):
         if math.isnan(out[i]):
-            value = _below_zero(-b[i], b[i], m[i], interest[i])
-            out[i] = smaller(value, math.exp(-interest[i]))
+            value = first_passage(-b[i], b[i], m[i], interest[i])
+            out[i] = smaller(value, math.exp(larger(-interest[i], 0.0)))
     return usual

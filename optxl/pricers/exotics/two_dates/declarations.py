@@ -8,7 +8,7 @@ import numpy as np
 from optxl.dispatch.errors import require
 from optxl.dispatch.kinds import Column, Number, Sign
 from optxl.dispatch.pricer import Bumps, Pricer
-from optxl.dispatch.registry import Topic, declare, run
+from optxl.dispatch.registry import Topic, Unchecked, declare, run
 from optxl.dispatch.roles import Role, Terms
 from optxl.pricers.arguments import (
     CASH,
@@ -163,7 +163,7 @@ def _forward_start_bounds(terms: Terms) -> tuple[Column, Column]:
 @declare(
     Topic.EXOTICS,
     ('=ForwardStartOption("C",60,1.1,0.25,1,0.3,0.08,0.04)', 4.4065),
-    unchecked=lambda out, **contract: formulas.forward_starts(*contract.values(), out),
+    unchecked=Unchecked(lambda out, **contract: formulas.forward_starts(*contract.values(), out)),
     pricer=Pricer(_forward_start_bounds),
 )
 def ForwardStartOption(

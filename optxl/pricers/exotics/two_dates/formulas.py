@@ -16,11 +16,12 @@ import numpy as np
 
 from optxl.numerics.arrays import M
 from optxl.numerics.elementary import TINY, larger, log_ratio
-from optxl.numerics.jit import In, Out, Out2, helper, inline, kernel
+from optxl.numerics.jit import In, Out, Out2, inline, interleaved, kernel
 from optxl.numerics.normal import cdf
+from optxl.numerics.normal_table import apply_cdf
 from optxl.pricers.common.domain import is_usual
-from optxl.pricers.european.black_scholes import black_prices, discounted
-from optxl.pricers.exotics.blocks import BLOCK
+from optxl.pricers.european.black_scholes import deviates, discounted, premium
+from optxl.pricers.exotics.blocks import BLOCK, working_rows
 from optxl.pricers.exotics.two_dates import indifference
 
 LEAST_MONEYNESS, USUAL_MONEYNESS = 1e-9, 10.0
@@ -36,9 +37,7 @@ class Asset(NamedTuple):
 @inline
 def _deviates(x: float, T: float, sig: float, carry: float) -> tuple[float, float]:
     """d1 and d2, for x = ln(spot / strike)."""
-    width = sig * math.sqrt(T)
-    centre = (x + carry * T) / larger(width, TINY)
-    return centre + 0.5 * width, centre - 0.5 * width
+    return deviates(x + carry * T, sig * math.sqrt(T))
 
 
 @kernel
@@ -122,7 +121,7 @@ def forward_starts(
 
     Returns whether every contract is usual. No number, legal or not, can harm it.
     """
-    work, usual = np.empty((4, BLOCK)), 0
+    work, usual = working_rows(2, out.size), 0
     for start in range(0, out.size, BLOCK):
         at = slice(start, start + BLOCK)
         block = sign[at], S[at], moneyness[at], t1[at], T[at], sig[at], r[at], y[at]
@@ -130,24 +129,22 @@ def forward_starts(
     return usual == out.size
 
 
-@helper
+@interleaved
 def _block_forward_starts(
     sign: In, S: In, moneyness: In, t1: In, T: In, sig: In, r: In, y: In, work: Out2, out: Out
 ) -> int:
-    x, width, cash, asset, usual = work[0], work[1], work[2], work[3], 0
+    N1, N2, usual = work[0], work[1], 0
     for i in range(out.size):
-        life = larger(T[i] - t1[i], 0.0)
-        x[i], width[i] = (
-            (r[i] - y[i]) * life - log_ratio(moneyness[i], 1.0),
-            sig[i] * math.sqrt(life),
-        )
+        life = T[i] - t1[i]
+        d1, d2 = _deviates(-log_ratio(moneyness[i], 1.0), life, sig[i], r[i] - y[i])
+        N1[i], N2[i] = sign[i] * d1, sign[i] * d2
         in_order = (t1[i] >= 0.0) & (t1[i] <= T[i])
         is_near = (moneyness[i] >= LEAST_MONEYNESS) & (moneyness[i] <= USUAL_MONEYNESS)
         usual += is_usual(S[i], S[i], T[i], sig[i], r[i], y[i]) & in_order & is_near
+    for row in N1, N2:
+        apply_cdf(row[: out.size])
     for i in range(out.size):
-        asset[i] = discounted(1.0, y[i], T[i])
-        cash[i] = discounted(moneyness[i], 1.0, y[i] * t1[i] + r[i] * larger(T[i] - t1[i], 0.0))
-    black_prices(sign, asset, cash, x, width, out)
-    for i in range(out.size):
-        out[i] *= S[i]
+        asset = discounted(N1[i], y[i], T[i])
+        cash = discounted(moneyness[i] * N2[i], 1.0, y[i] * t1[i] + r[i] * (T[i] - t1[i]))
+        out[i] = S[i] * premium(sign[i], asset, cash)
     return usual
