@@ -1,4 +1,4 @@
-"""Compound, chooser, forward-start and two-asset options, and the moving-average reset."""
+"""Compound, chooser and two-asset options, and the moving-average reset."""
 
 import numpy as np
 from harness import Figure, best_times, compare, duration, on_threads
@@ -64,10 +64,6 @@ def chooser(S, Kcall, Kput, t1, Tcall, Tput, *market):
     return call + option_if(-1, a, t1, -1, S, Kput, Tput, *market)
 
 
-def forward_start(sign, S, moneyness, t1, T, sig, r, y):
-    return S * np.exp(-y * t1) * price_and_slope(sign, 1, moneyness, T - t1, sig, r, y)[0]
-
-
 def call_on_minimum(S1, S2, K, T, sig1, sig2, r, y1, y2, rho):
     sig = np.sqrt(sig1**2 + sig2**2 - 2 * rho * sig1 * sig2)
     (a1, a2), (b1, b2) = deviates(S1, K, T, sig1, r, y1), deviates(S2, K, T, sig2, r, y2)
@@ -99,8 +95,7 @@ def measure():
     S, K, other, K1, t1, T, T2 = rng.uniform(low, high, (COUNT, 7)).T.copy()
     low, high = [0.15, 0.15, 0, 0, 0, -0.8], [0.5, 0.5, 0.08, 0.04, 0.04, 0.8]
     sig, sig2, r, y, y2, rho = rng.uniform(low, high, (COUNT, 6)).T.copy()
-    flags = rng.choice(["C", "P"], COUNT)
-    owen, plain = "NumPy with owens_t", "NumPy with ndtr"
+    owen = "NumPy with owens_t"
 
     a = S, K1, K, t1, T, sig, r, y
     yield row(
@@ -108,13 +103,6 @@ def measure():
     )
     b = S, K, other, t1, T, T2, sig, r, y
     yield row("ChooserOption", lambda: optxl.ChooserOption(*b), lambda: chooser(*b), owen)
-    c = S, K / 100, t1, T, sig, r, y
-    yield row(
-        "ForwardStartOption",
-        lambda: optxl.ForwardStartOption(flags, *c),
-        lambda: forward_start(np.where(flags == "C", 1.0, -1.0), *c),
-        plain,
-    )
     d = S, other, K, T, sig, sig2, r, y, y2, rho
     yield row(
         'TwoAssetOption, "min"',

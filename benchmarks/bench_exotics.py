@@ -1,7 +1,8 @@
-"""Barriers, digitals, touches, Asians and lookbacks. Errors are absolute, on a strike of 100.
+"""Barriers, digitals, touches, Asians, lookbacks and forward starts.
 
 Each NumPy peer is the printed formula, with only the terms that its calls and puts need. The
-contracts keep clear of r = y and of tiny volatility, where those formulas fail.
+contracts keep clear of r = y and of tiny volatility, where those formulas fail. Errors are
+absolute, on a strike of 100.
 """
 
 import mpmath as mp
@@ -11,10 +12,11 @@ from scipy.special import ndtr
 
 import optxl
 
-CONTRACTS, CHECKED = 100_000, 50
+CONTRACTS, FEWER, CHECKED = 1_000_000, 100_000, 50
 SPANS = (90, 110), (80, 120), (0.1, 2), (0.1, 0.5), (0.05, 0.1), (0, 0.04)
 ONE = 100.0, 100.0, 1.0, 0.3, 0.06, 0.02
 STRIKES = np.linspace(90, 110, 20)
+FORWARD_SPANS = (90, 110), (0.9, 1.1), (0.1, 0.5), (0.7, 2), *SPANS[3:]
 LOWER, UPPER, REBATE = 85.0, 130.0, 3.0
 
 
@@ -86,6 +88,14 @@ def geometric(sign, S, K, T, sig, r, y, N, lib):
     return sign * (asset * N(sign * d) - cash * N(sign * (d - width)))
 
 
+def forward_start(sign, S, moneyness, t1, T, sig, r, y, N, lib):
+    life = T - t1
+    width, growth = sig * lib.sqrt(life), (r - y) * life
+    d = (growth - lib.log(moneyness)) / width + width / 2
+    cash = moneyness * lib.exp(-growth)
+    return sign * S * lib.exp(-y * T) * (N(sign * d) - cash * N(sign * (d - width)))
+
+
 CLOSED_FORMS = {
     "BarrierOption, with a rebate": (
         lambda *terms: optxl.BarrierOption(*terms, "down-out", LOWER, REBATE),
@@ -105,16 +115,15 @@ CLOSED_FORMS = {
         lambda *terms: optxl.AsianOption(*terms, Average="geometric"),
         geometric,
     ),
+    "ForwardStartOption": (optxl.ForwardStartOption, forward_start, FORWARD_SPANS),
 }
 
 
-def closed_form(name, ours, formula):
+def closed_form(name, ours, formula, spans=SPANS, count=CONTRACTS, target=4):
     random = np.random.default_rng(1)
-    signs = random.choice([1.0, -1.0], CONTRACTS)
-    flags, numbers = (
-        np.where(signs > 0, "C", "P"),
-        [random.uniform(*span, CONTRACTS) for span in SPANS],
-    )
+    signs = random.choice([1.0, -1.0], count)
+    flags = np.where(signs > 0, "C", "P")
+    numbers = [random.uniform(*span, count) for span in spans]
     terms = signs, *numbers
     some, more = [column[:CHECKED] for column in terms], {"images": 9} if "Double" in name else {}
     with mp.workdps(30):
@@ -125,8 +134,8 @@ def closed_form(name, ours, formula):
         lambda: ours(flags, *numbers),
         {"NumPy with ndtr": lambda: formula(np.where(flags == "C", 1.0, -1.0), *numbers, ndtr, np)},
         error=abs(ours(flags[:CHECKED], *some[1:]) - exact).max(),
-        units=CONTRACTS,
-        target=4,
+        units=count,
+        target=target,
     )
 
 
@@ -207,7 +216,9 @@ def asian_on_fixings():
 
 
 def measure():
-    for name, pair in CLOSED_FORMS.items():
-        yield closed_form(name, *pair)
+    for name, row in CLOSED_FORMS.items():
+        yield closed_form(name, *row)
+    digital = CLOSED_FORMS["DigitalOption"]  # the quickest, so a call's fixed cost shows most
+    yield closed_form(f"DigitalOption, {FEWER:,} a call", *digital, count=FEWER, target=None)
     yield from barrier_on_dates()
     yield from asian_on_fixings()
