@@ -18,12 +18,10 @@ STEPS = 600
 TABLE_1 = ("C", 100.0, 100.0, 1.0, 0.3, 0.06, 0.0, 90.0, 90.0, 0.25)
 TABLE_1_VALUE = 15.41408440
 LADDER = (100.0, 100.0, 1.0, 0.3, 0.06, 0.04)
-GAUSS = np.polynomial.legendre.leggauss(32)  # the fewest for eight digits
-# European calls on several dates, and two-level Americans. Values: tests/data/reset_values.csv.
-DATES = {
-    "three dates": (np.arange(1, 4) / 4, 13.47160926),
-    "eleven even dates": (np.arange(1, 12) / 12, 14.08486416),
-}
+# European calls on even dates: how many, and the Gauss nodes that the peer needs for eight digits.
+DATES = {3: 32, 11: 32, 50: 64, 250: 152}
+FINE_NODES = 500  # the peer with these gives the values that errors are measured from
+# Two-level Americans. Values: tests/data/reset_values.csv.
 AMERICANS = {
     "call, one date": (("C", *LADDER, [90, 80], [90, 80], 0.25, "dates", "A"), 13.200824),
     "put, one date": (("P", *LADDER, [110, 120], [110, 120], 0.25, "dates", "A"), 11.883529),
@@ -96,14 +94,15 @@ def scipy_closed_form(_, S, K, T, sig, r, y, trigger, new_strike, time):
     return price
 
 
-def numpy_quadrature(_, S, K, T, sig, r, y, trigger, new_strike, times):
+def numpy_quadrature(_, S, K, T, sig, r, y, trigger, new_strike, times, rule, reach=6):
     """A call with one level and any dates: the new strike's, less its gain if there is no reset.
 
-    The density of the paths that have not reset is carried from date to date on Gauss nodes.
+    The density of the paths that have not reset is carried from date to date on the nodes of a
+    Gauss rule, which go up to `reach` standard deviations.
     """
     mu, low = r - y - sig * sig / 2, math.log(trigger / S)
-    half = (mu * times[-1] + 6 * sig * math.sqrt(times[-1]) - low) / 2
-    x, weights = low + half * (1 + GAUSS[0]), half * GAUSS[1]
+    half = (mu * times[-1] + reach * sig * math.sqrt(times[-1]) - low) / 2
+    x, weights = low + half * (1 + rule[0]), half * rule[1]
     mass, before, last_gap = np.ones(1), np.zeros(1), None
     for date, gap in enumerate(np.diff(times, prepend=0)):
         if date < 2 or not math.isclose(gap, last_gap):
@@ -144,15 +143,17 @@ def _tree_row(name, method, target, contracts):
     return _row(name, arguments, TABLE_1_VALUE, "The same tree in NumPy", peer, target, contracts)
 
 
-def _dates_row(name, times, value):
-    arguments = ("C", *LADDER, 90.0, 90.0, times)
-    error = abs(numpy_quadrature(*arguments) / value - 1)
+def _dates_row(dates, nodes):
+    arguments = ("C", *LADDER, 90.0, 90.0, np.arange(1, dates + 1) / (dates + 1))
+    rule, fine = (np.polynomial.legendre.leggauss(count) for count in (nodes, FINE_NODES))
+    value = numpy_quadrature(*arguments, fine, reach=9)
+    error = abs(numpy_quadrature(*arguments, rule) / value - 1)
     return _row(
-        f'"accurate", European, {name}, 200 a call',
+        f'"accurate", European, {dates} even dates, 200 a call',
         arguments,
         value,
-        f"Quadrature from date to date in NumPy, whose error is {error:.0e}",
-        lambda: numpy_quadrature(*arguments),
+        f"Quadrature on {nodes} nodes in NumPy, whose error is {error:.0e}",
+        lambda: numpy_quadrature(*arguments, rule),
         contracts=200,
     )
 
@@ -227,8 +228,8 @@ def measure():
         contracts=1000,
         peer_units=1000,
     )
-    for name, (times, value) in DATES.items():
-        yield _dates_row(name, times, value)
+    for dates, nodes in DATES.items():
+        yield _dates_row(dates, nodes)
     for name, (arguments, value) in AMERICANS.items():
         yield _american_row(name, arguments, value)
     yield _closed_form()

@@ -10,6 +10,7 @@ from optxl.dispatch.kinds import Column, Flag, Keyword
 from optxl.dispatch.pricer import Pricer
 from optxl.dispatch.registry import Topic, declare, run
 from optxl.dispatch.roles import Terms
+from optxl.numerics.jit import Kernel
 from optxl.pricers.arguments import (
     STEPS,
     STYLE,
@@ -23,7 +24,7 @@ from optxl.pricers.arguments import (
 )
 from optxl.pricers.bounds import american_bounds, european_bounds
 from optxl.pricers.reset import closed_form, greeks
-from optxl.pricers.reset.accurate.cost import grid_seconds
+from optxl.pricers.reset.accurate.cost import date_seconds, grid_seconds
 from optxl.pricers.reset.methods import TREE_METHODS, checked_prices
 from optxl.pricers.reset.terms import (
     PLAIN_TERMS,
@@ -35,6 +36,7 @@ from optxl.pricers.reset.terms import (
     check_date,
     ladder_of,
     watched_date,
+    watched_times,
 )
 
 _REPORT_STEPS = 600  # the last row of its Table 1
@@ -56,13 +58,13 @@ def _bounds(terms: Terms) -> tuple[Column, Column]:
     return bounds(terms)[0], bounds(highest)[1]
 
 
-def _grid_seconds(arguments: Arguments, times: int) -> Column:
+def _seconds(estimate: Kernel, arguments: Arguments, *settings: Any) -> Column:
     terms = [arguments[name] for name in PLAIN_TERMS]
     count = np.broadcast(*terms).size  # a cost may get one value for all contracts
     plain, seconds = np.empty((len(terms), count)), np.empty(count)
     for row, values in enumerate(terms):
         plain[row] = values
-    grid_seconds(plain, len(arguments["Triggers"]), times, seconds)
+    estimate(plain, *settings, seconds)
     return seconds
 
 
@@ -77,9 +79,12 @@ def _trinomial_cost(arguments: Arguments) -> Any:
         closed = arguments["Method"] == "combination-closed"
         return 6e-6 + seconds + closed * 4e-6 * levels**2 * steps**0.5
     times = np.size(arguments["Times"])
-    carried = 0 if arguments["Schedule"] == "window" else max(times - 1, 0)
-    quadrature = 1e-6 + levels * ((1.2e-5 if times > 1 else 2e-6) + 1e-4 * carried)
-    return quadrature + _grid_seconds(arguments, times) if american else quadrature
+    seconds = 4e-7 + levels * (2e-5 if times > 1 else 4e-7)
+    if times > 2 and arguments["Schedule"] == "dates":
+        dates, triggers = np.unique(watched_times(arguments)), arguments["Triggers"]
+        if len(dates := dates[dates > 0]) > 2:
+            seconds += _seconds(date_seconds, arguments, triggers[triggers > 0], dates)
+    return seconds + _seconds(grid_seconds, arguments, levels, times) if american else seconds
 
 
 @declare(
@@ -125,7 +130,7 @@ def ResetTrinomial(
 @declare(
     Topic.WARRANTS,
     ('=ResetClosedForm("C",100,100,1,0.3,0.06,0,90,90,0.25)', 15.4141),
-    cost=lambda arguments: 6e-7 + 8e-7 * len(arguments["Triggers"]),
+    cost=lambda arguments: 2e-7 + 4e-7 * len(arguments["Triggers"]),
     pricer=Pricer(_bounds, kinks=greeks.closed_form_kinks, adjust_bumps=greeks.closed_form_bumps),
 )
 def ResetClosedForm(

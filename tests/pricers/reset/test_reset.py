@@ -5,7 +5,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from oracles import reset_oracle
+from oracles import reset_dates, reset_oracle
 from oracles.reset_oracle import REFERENCE, awkward_contract
 from scipy import integrate, stats
 
@@ -17,6 +17,12 @@ MARKET = {"S": 100, "K": 100, "T": 1, "sig": 0.3, "r": 0.06, "y": 0.04}
 CALL = {"OpClass": "C", **MARKET, "Triggers": [90, 80], "NewStrikes": [90, 80], "Times": [0.25]}
 PUT = CALL | {"OpClass": "P", "Triggers": [110, 120], "NewStrikes": [110, 120]}
 WHOLE_LIFE = {"Times": [0, 1], "Schedule": "window"}
+SCHEDULES = {
+    "three": np.arange(1, 4) / 4,
+    "months": np.cumsum([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) / 365,
+    "weeks": np.arange(1, 51) / 52,
+    "a holiday": np.cumsum([3, 1, 1, 1, 1, 3, 1, 1, 9, 1, 1]) / 30,
+}
 METHODS = ["accurate", "ritchken", "combination", "combination-closed"]
 
 
@@ -171,24 +177,40 @@ def test_tiny_prices_keep_their_digits(K, trigger, new_strike):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_evenly_spaced_dates_agree_with_dates_that_are_not_quite(seed):
-    """Their weights are found once, and those of others for each date."""
+def test_the_even_grid_agrees_with_panels(seed):
+    """A date a moment from now cannot reset these spots, but sends the schedule to the panels."""
     random = np.random.default_rng(400 + seed)
-    contract, count = reset_oracle.random_contract(random), random.integers(5, 40)
+    contract, count = reset_oracle.random_contract(random), random.integers(3, 30)
     T, width = contract["T"], contract["sig"] * math.sqrt(contract["T"])
-    times = T * np.linspace(0.4 * random.random() ** 3, random.uniform(0.6, 1), count)
+    gaps = random.choice([[1, 1], [1, 3], [1, 30]][seed % 3], count)
+    times = np.cumsum(gaps) - gaps[0] + gaps.sum() * (1e-3 + random.random() ** 3)
+    times *= T * random.uniform(0.6, 1) / times[-1]
     contract |= {"Schedule": "dates", "Style": "E"}
-    contract["S"] *= np.exp(width * np.arange(-6, 7, 2))
-    nudged = times * (1 - 1e-11 * (np.arange(count) == count - 3))
-    even, uneven = (ResetTrinomial(**contract | {"Times": each}) for each in (times, nudged))
-    assert even == pytest.approx(uneven, rel=1e-9, abs=0)
+    sign = 1 if contract["OpClass"] == "C" else -1
+    nearest = sign * np.max(sign * np.array(contract["Triggers"]))
+    contract["S"] = nearest * np.exp(sign * width * np.array([0.01, 0.5, 1, 2, 3, 4]))
+    sooner = [1e-12 * T, *times]
+    grid, panels = (ResetTrinomial(**contract | {"Times": each}) for each in (times, sooner))
+    assert grid == pytest.approx(panels, rel=1e-9, abs=0)
 
 
-def test_calendar_months_are_not_taken_for_even_dates():
-    """A date a moment from now, with the spot far from the trigger, changes nothing."""
-    months = np.cumsum([31, 28, 31, 30, 31, 30]) / 365
-    price = ResetTrinomial(**CALL | {"Times": months})
-    assert price == pytest.approx(ResetTrinomial(**CALL | {"Times": [1e-6, *months]}), rel=1e-9)
+@pytest.mark.parametrize("schedule", SCHEDULES)
+@pytest.mark.parametrize(
+    "levels", [("C", 100, 90, 90), ("P", 100, 85, 110), ("C", 2e4, 45, 200), ("P", 0.5, 220, 50)]
+)
+def test_many_dates_against_one_fine_grid(levels, schedule):
+    """The last two options are worth next to nothing, and only if they reset."""
+    flag, K, *level = levels
+    terms = flag, 100, K, 1, 0.3, 0.06, 0.04, *level, SCHEDULES[schedule]
+    assert ResetTrinomial(*terms) == pytest.approx(reset_dates.price(*terms), rel=1e-10, abs=0)
+
+
+def test_many_dates_are_refused_as_too_slow_only_if_they_are(monkeypatch):
+    monkeypatch.setenv("OPTXL_MAX_SECONDS", "0.2")
+    daily = CALL | {"S": np.full(20, 100.0), "Times": np.arange(1, 251) / 251}
+    assert ResetTrinomial(**daily).min() > plain(CALL)
+    with pytest.raises(optxl.InputError, match="OPTXL_MAX_SECONDS"):
+        ResetTrinomial(**daily | {"Times": np.geomspace(1e-4, 1, 250)})
 
 
 def test_an_american_may_be_worth_more_than_its_discounted_strike():

@@ -14,14 +14,14 @@ from optxl.pricers.reset.stencil import LEAST_CELL, NodeReading
 from optxl.pricers.trees.scaled import NO_WIDTH, Motion, motion_from
 
 # The most widths that the forward may travel on a grid, whose work grows as their square.
-MOST_TRAVEL = 60.0
+LONGEST_TRAVEL = 60.0
 _LEAST_WIDTH_FOR_GREEKS = 100 * LEAST_CELL
 
 
 @inline
 def _least_width(motion: Motion) -> float:
     """The least that a grid can hold."""
-    return abs(motion.forgone - motion.earned) / MOST_TRAVEL
+    return abs(motion.forgone - motion.earned) / LONGEST_TRAVEL
 
 
 @helper

@@ -21,8 +21,8 @@ from optxl.pricers.reset.accurate.crossing import (
     earlier_chances,
     first_date,
     is_steady,
-    last_steady_date,
     next_date,
+    steady_chances,
     window_chances,
 )
 from optxl.pricers.reset.contract import ResetOption
@@ -73,8 +73,8 @@ def _hit_chances(option: ResetOption, barrier: float, w: Out) -> Out:
     if times.size == 1:
         return np.zeros(w.size)
     speed = -drift / width
-    if is_steady(opening, speed, times[:-1]):
-        return earlier_chances(last_steady_date(opening, speed, times[:-1]), end, w)
+    if is_steady(opening, speed, times):
+        return steady_chances(opening, speed, times, w)
     date = first_date(opening, times[0])
     for time in times[1:-1]:
         date = next_date(date, (barrier - drift * time) / width, speed, time)
