@@ -17,7 +17,7 @@ LOWEST = np.array([1e-6, 1e-4, 1e-6, 1e-4, -0.9999])
 HIGHEST = np.array([100.0, 200.0, 100.0, 30.0, 0.9999])
 # As a share of the spot. The volatility of a cheaper option is lost in the price's own error, so
 # such prices, the market's and the model's alike, count as this.
-_LEAST_PRICE = 1e-9
+_TELLING_PRICE = 1e-9
 # Starts for kappa, and for xi over the root of kappa x variance. The later ones are for a fit that
 # did not converge or that ended on a bound.
 _STARTS = ((2.0, 2.0), (8.0, 4.0), (0.5, 1.0))
@@ -46,7 +46,7 @@ def _out_of_the_money(quotes: Quotes) -> tuple[In, In, In, In]:
 
 def telling(quotes: Quotes) -> Any:
     """Which quotes are worth enough to tell the fit anything."""
-    return _market_prices(quotes) > _LEAST_PRICE
+    return _market_prices(quotes) > _TELLING_PRICE
 
 
 def _market_prices(quotes: Quotes) -> In:
@@ -58,7 +58,7 @@ def _market_prices(quotes: Quotes) -> In:
 def _volatilities(quotes: Quotes, prices: In) -> In:
     sign, S, K, T = _out_of_the_money(quotes)
     most, out = np.minimum(S, K), np.empty(len(S))
-    prices = np.minimum(np.maximum(prices, _LEAST_PRICE), most * (1 - _LEAST_PRICE))
+    prices = np.minimum(np.maximum(prices, _TELLING_PRICE), most * (1 - _TELLING_PRICE))
     volatility.volatilities(sign, prices, S, K, T, 0 * S, 0 * S, out)
     return out
 
@@ -80,7 +80,7 @@ def fit(quotes: Quotes) -> Fit:
     from scipy import optimize  # slow to import
 
     roots, market = np.sqrt(quotes.weights), _market_prices(quotes)
-    targets = np.where(market > _LEAST_PRICE, quotes.sig, _volatilities(quotes, market))
+    targets = np.where(market > _TELLING_PRICE, quotes.sig, _volatilities(quotes, market))
 
     @functools.lru_cache(maxsize=1)
     def errors_and_slopes(parameters: tuple[float, ...]) -> tuple[In, In]:
@@ -89,7 +89,7 @@ def fit(quotes: Quotes) -> Fit:
         sig = _volatilities(quotes, found[:, 0])
         width = sig * np.sqrt(quotes.T)
         vega = np.exp(-0.5 * (quotes.k / width + width / 2) ** 2) * np.sqrt(quotes.T / (2 * np.pi))
-        per_price = np.where(found[:, 0] > _LEAST_PRICE, roots / vega, 0.0)
+        per_price = np.where(found[:, 0] > _TELLING_PRICE, roots / vega, 0.0)
         return roots * (sig - targets), found[:, 1:] * per_price[:, None]
 
     def solved(start: In) -> Any:

@@ -30,13 +30,13 @@ EXERCISE_DATES = (1 / 2, 1 / 3, 2 / 3)  # as shares of T
 _POINTS = 40  # of the Gauss rule, which then integrates n(u) from -7 to 7 to about 1e-12
 _LIKELY = 7.0  # standard deviations that an integral covers; N(-7) is 1e-12
 _SEARCHED = 12.0  # and that are searched for exercise, since a first date looks on to a second
-_LEAST_WIDTH = 1e-13  # stands in for less, so that a standard deviation is many roundings of z
+_RESOLVED_WIDTH = 1e-13  # stands in for less, so that a standard deviation is many roundings of z
 _LARGEST_LOG = 300.0  # of a spot, which leaves room for any discount factor
 _NO_LOSS = -1e-15  # a gain above this is 0 but for rounding
 # A Newton step below this many standard deviations is the last. It leaves an error of its square
 # in the edge, and so of its fourth power in the price, as the gain is 0 at the true edge.
 _LAST_STEP = 3e-3
-_MOST_STEPS = 60
+_MOST_EDGE_STEPS = 60
 
 
 class _Span(NamedTuple):
@@ -61,7 +61,7 @@ _NEVER = _ExerciseDate(0.0, 0.0, 0.0)
 
 @helper
 def _span(t: float, sig: float, r: float, y: float) -> _Span:
-    width = larger(sig * math.sqrt(t), _LEAST_WIDTH)
+    width = larger(sig * math.sqrt(t), _RESOLVED_WIDTH)
     return _Span(width, (r - y) * t, exp_moderate(-r * t), exp_moderate(-y * t))
 
 
@@ -112,7 +112,7 @@ def _edge(
     Newton's method in the spot never passes a root of a concave function from outside.
     """
     direction = math.copysign(1.0, limit - z)
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MOST_EDGE_STEPS):
         cash, asset = _gain(z, strike, left)
         if later.low < later.high:
             later_cash, later_asset = _later_gain(z, later, third)

@@ -16,8 +16,6 @@ from optxl.dispatch.roles import Role, Terms
 from optxl.numerics.intervals import all_between
 from optxl.pricers.common.exercise import exercises
 
-_MOST_KINKS = 3  # two exercise boundaries, and the forward
-
 
 def rows(sign: Column, r: Column, y: Column) -> Any:
     if all_between(r, 0.0, math.inf) and all_between(y, 0.0, math.inf):
@@ -51,13 +49,13 @@ def with_true_greeks(terms: Terms, found: dict[str, Column]) -> dict[str, Column
 
 
 def kinks(terms: Terms) -> list[Column]:
-    """AmericanOption's, in those rows. The others have their Greeks in closed form."""
-    spots = np.full((_MOST_KINKS, len(terms.S)), np.nan)
+    """AmericanOption's one kink, in those rows. The others have their Greeks in closed form."""
+    spots = np.full(len(terms.S), np.nan)
     if len(at := _rows_of(terms)):
         pricer, theirs = _as_american_option(terms, at)
-        for row, kink in zip(spots, pricer.kinks(theirs) if pricer.kinks else (), strict=False):
-            row[at] = kink
-    return list(spots)
+        assert pricer.kinks
+        (spots[at],) = pricer.kinks(theirs)
+    return [spots]
 
 
 def adjust_bumps(terms: Terms, bumps: Bumps) -> None:

@@ -26,7 +26,7 @@ from optxl.pricers.american.boundary.equation import (
 from optxl.pricers.american.boundary.guess import guessed_depth, perpetual_depth
 from optxl.pricers.american.boundary.schemes import basis, interpolate, node_count, point_of
 
-_MOST_STEPS = 40
+_MOST_CORRECTIONS = 40
 # The complement is tried first where e^(-yt) passes e^2, unless the perpetual boundary, p / (1 + p)
 # of the strike, is so low that its own sides would cancel. If one form fails, the other is tried.
 _LARGE_GROWTH, _LEAST_POWER = 2.0, 1e-3
@@ -141,7 +141,7 @@ def solve(
         _prepare(put, rule, complement, work.coefficients)
         for i in range(count):
             depth[i] = guessed_depth(put, point_of(rule, (i + 1) * each - 1).root, deepest)
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MOST_CORRECTIONS):
             length = _step(put, rule, complement, work, depth)
             if length < (tolerance * smaller(put.width, -depth[count - 1])) ** 2:
                 return True, complement

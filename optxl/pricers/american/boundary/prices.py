@@ -25,7 +25,7 @@ from optxl.pricers.common.dividends import is_due
 from optxl.pricers.common.exercise import boundary_count, exchange, exercise_rates
 from optxl.pricers.european.black_scholes import price
 
-_NO_WIDTH = 1e-14  # below this, the spot's path is as good as known
+_KNOWN_PATH = 1e-14  # below this, the spot's path is as good as known
 _NO_GAIN = 1e-17  # below this over the whole life, the premium is lost in rounding
 _FADE = 0.5  # widths from the boundary, over which the correction in `_mended` fades
 
@@ -69,7 +69,7 @@ def _without_boundary(
         value, _best_time_put(market, paid, received) if _has_premium(market) else 0.0
     )
     if out.shape[1] == WITH_GREEKS:
-        if _width(market) >= _NO_WIDTH:
+        if _width(market) >= _KNOWN_PATH:
             write_greeks(out, i, sign, S, 1.0, european_slopes(market, paid, received))
         elif out[i, 0] == received - paid > 0.0 and gain(market, paid / received) > 0.0:
             write_exercised(out, i)
@@ -142,7 +142,7 @@ def fill(
             continue
         received, paid, earned, forgone = exchange(sign[i], S[i], K[i], r[i], y[i])
         market = PutMarket(T[i], sig[i], earned, forgone)
-        if not _has_premium(market) or _width(market) < _NO_WIDTH:
+        if not _has_premium(market) or _width(market) < _KNOWN_PATH:
             _without_boundary(market, sign[i], S[i], paid, received, out, i)
             continue
         z, lower = log_ratio(paid, received), _lower_boundary_limit(market)
@@ -189,7 +189,7 @@ def edges(sign: In, T: In, sig: In, r: In, y: In, rule: In2, tolerance: float, o
         market, out[i] = PutMarket(T[i], sig[i], earned, forgone), math.nan
         if boundary_count(earned, forgone) == 0:
             continue
-        if _width(market) < _NO_WIDTH:
+        if _width(market) < _KNOWN_PATH:
             out[i] = log_start(market)
         elif solve(scaled_put(market), rule, tolerance, work, depth)[0]:
             out[i] = log_start(market) + depth[depth.size - 1]

@@ -31,7 +31,7 @@ from optxl.pricers.american.grid.stages import SLIDE, GridStage, OptionChain
 from optxl.pricers.common.exercise import exercise_rates
 
 RICHARDSON = 1 / 3  # the finer grid lacks this share of its difference from the coarser
-_MARGIN = 6  # nodes beyond each end of the likely range
+_SPARE_NODES = 6  # nodes beyond each end of the likely range
 _LEAST_TO_SLIDE = 0.3  # of a step's variance, which is less only if the nodes were moved apart
 
 
@@ -140,8 +140,8 @@ def roll_back(run: GridRun, z: In, stages: list[GridStage], later: Layer) -> Lay
         dt = clock * (stage.end - stage.start) / steps
         on_strikes = stage.end == chain.market.T and not chain.leaps
         phase, per_z = (0.0, 1.0 / spacing) if on_strikes else (chain.node % spacing, 0.0)
-        first = np.floor((stage.low - phase) / spacing) - _MARGIN
-        count = int((stage.high - phase) / spacing - first) + _MARGIN + 2
+        first = np.floor((stage.low - phase) / spacing) - _SPARE_NODES
+        count = int((stage.high - phase) / spacing - first) + _SPARE_NODES + 2
         count += (3 - count) % 4  # whole vectors between the edges
         origin, spacing = (phase + first * spacing) * stretch, spacing * stretch
         values = np.zeros((z.size, count))

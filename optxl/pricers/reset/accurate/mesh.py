@@ -20,7 +20,7 @@ _CORE = 2.0  # widths around the nodes that matter, beyond which cells grow
 _GROWTH = 0.3  # there, each cell is this much longer than the one before
 _CELLS = 9.0  # cells across a length over which the price bends
 _SHARPEST = 1e-6  # the shortest such length, in widths
-_STEPS = 10.0  # for a period that starts today
+_PERIOD_STEPS = 10.0  # for a period that starts today
 _MOST_NODES = 100_000
 
 
@@ -117,4 +117,4 @@ def coarsest_steps(option: ResetOption, start: float, end: float) -> int:
     motion, length = option.motion, end - start
     travel = abs(motion.drift) / motion.width * length / math.sqrt(end)
     decay = (abs(motion.earned) + abs(motion.forgone)) * length
-    return max(math.ceil(_STEPS * math.sqrt(length / end) + 2.0 * travel + decay), 2)
+    return max(math.ceil(_PERIOD_STEPS * math.sqrt(length / end) + 2.0 * travel + decay), 2)
