@@ -1,5 +1,6 @@
 """Reset options, by the methods of Chen's report and by an accurate default."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -10,7 +11,6 @@ from optxl.dispatch.kinds import Column, Flag, Keyword
 from optxl.dispatch.pricer import Pricer
 from optxl.dispatch.registry import Topic, declare, run
 from optxl.dispatch.roles import Terms
-from optxl.numerics.jit import Kernel
 from optxl.pricers.arguments import (
     STEPS,
     STYLE,
@@ -58,7 +58,7 @@ def _bounds(terms: Terms) -> tuple[Column, Column]:
     return bounds(terms)[0], bounds(highest)[1]
 
 
-def _seconds(estimate: Kernel, arguments: Arguments, *settings: Any) -> Column:
+def _seconds(estimate: Callable[..., None], arguments: Arguments, *settings: Any) -> Column:
     terms = [arguments[name] for name in PLAIN_TERMS]
     count = np.broadcast(*terms).size  # a cost may get one value for all contracts
     plain, seconds = np.empty((len(terms), count)), np.empty(count)
