@@ -1,7 +1,6 @@
 """formualizer, with our functions registered and its values turned into ours."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import formualizer
@@ -10,6 +9,7 @@ from optxl.dispatch.cells import Cell, Rows, error_in
 from optxl.dispatch.errors import VALUE
 from optxl.dispatch.from_cells import call_cells
 from optxl.dispatch.registry import functions
+from optxl.hosts.headless.formulas import Resolver, plain_formula
 from optxl.sheets.runtime.sheet import Area
 
 _ERRORS = {
@@ -24,11 +24,6 @@ _ERRORS = {
     "Calc": "#CALC!",
 }
 _KINDS = {text: kind for kind, text in _ERRORS.items()}
-_DEEPEST_NAME = 8  # names that stand for other names
-_LONGEST_FORMULA = 65_536
-
-# What a defined name stands for, given the token that may be one.
-Resolver = Callable[[str], str | None]
 
 
 class Engine:
@@ -77,41 +72,6 @@ class Engine:
         if self._dirty:
             self._workbook.evaluate_all()
             self._dirty = False
-
-
-def plain_formula(formula: str, names: Resolver, depth: int = 0) -> str:
-    """A formula without what the engine cannot resolve: add-in prefixes and defined names.
-
-    The engine would pass a skipped argument as 0, so in a call of ours it becomes empty text.
-    """
-    try:
-        tokens = [(t.value, str(t.token_type)) for t in formualizer.tokenize(formula) if t]
-    except formualizer.TokenizerError:
-        return formula
-    parts: list[str] = []
-    openings, last = [""], ""  # the brackets that are open, and the token before this one
-    for text, kind in tokens:
-        if text in (",", ")") and last == "," and openings[-1][:-1] in functions():
-            parts.append('""')
-        if text == "_xlfn.SINGLE(":  # Excel's @, which it puts before calls that might spill
-            text = "("
-        elif kind == "Func" and text.endswith("("):
-            bare = text[:-1].rpartition("!")[2].rpartition(".")[2].casefold()
-            text = f"{_our_names()[bare]}(" if bare in _our_names() else text
-        elif kind == "Operand" and depth < _DEEPEST_NAME and (meaning := names(text)):
-            text = f"({plain_formula('=' + meaning, names, depth + 1)[1:]})"
-        parts.append(text)
-        last = text.strip() or last
-        if kind in ("Func", "Paren", "Array"):
-            openings = [*openings, text] if text.endswith(("(", "{")) else openings[:-1] or [""]
-        if len(text) > _LONGEST_FORMULA:
-            return "=#NAME?"
-    return "=" + "".join(parts)
-
-
-@functools.cache
-def _our_names() -> dict[str, str]:
-    return {name.casefold(): name for name in functions()}
 
 
 def _call(name: str, *arguments: Any) -> Any:

@@ -168,6 +168,8 @@ class HeadlessSheet:
 
     def _meaning(self, token: str) -> str | None:
         scope, _, name = token.casefold().rpartition("!")
+        if scope == "[0]":  # this workbook
+            return self._workbook._names.get(name)
         sheet = self._workbook._find(scope) if scope else self
         return (sheet._names.get(name) or self._workbook._names.get(name)) if sheet else None
 

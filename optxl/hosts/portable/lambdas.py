@@ -108,7 +108,10 @@ def parameters(function: Function) -> tuple[Parameter, ...]:
 
 
 def _public(function: Function) -> str:
-    """`S_all` is the argument S, `S_cell` its cell for one contract, and `S_read` the value."""
+    """`S_all` is the argument S, `S_cell` its cell for one contract, and `S_read` the value.
+
+    A name is known for ours by `check` just before the call of `.one`: see `is_exported`.
+    """
     given = parameters(function)
     expiry = next((p.name for p in given if p.kind.role is Role.EXPIRY), "")
     may_skip = [p.optional or p.kind.blank is not ... for p in given]

@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element
 import pyopenvba
 
 from optxl.dispatch.registry import functions
+from optxl.hosts.headless.formulas import is_exported, may_be_function
 from optxl.hosts.portable import lambdas
 from optxl.hosts.portable.package import add, section
 
 _EARLIER = ("sheets", "functionGroups", "externalReferences")
-_NO_FUNCTION = re.compile(r'[^(]*![$A-Z\d:]+|-?[\d.]+|".*|\{.*', re.DOTALL)  # cells or a constant
 _VBA_FUNCTION = re.compile(r"^[ \t]*(?:Public +)?(?:Static +)?Function +(\w+)", re.I | re.M)
 
 Key = tuple[str, str]  # a sheet, or "" for the workbook, and a name, both casefolded
@@ -34,7 +34,7 @@ class Names:
 
     def is_function(self, sheet: str, name: str) -> bool:
         key = self.find(sheet, name)
-        return bool(key and not _NO_FUNCTION.fullmatch(self.own[key].text or "0"))
+        return bool(key and may_be_function(self.own[key].text or ""))
 
     def define(self, called: dict[str, str]) -> None:
         """Add each name with its LAMBDA, and the names that those call."""
@@ -50,9 +50,8 @@ class Names:
 def _is_ours(element: Element) -> bool:
     """From an earlier export, or the empty name that Calc saves for each function of an add-in."""
     name, text = element.get("name", "").casefold(), element.text or ""
-    bare = name.removeprefix(lambdas.PREFIX)
-    if bare in map(str.casefold, functions()):
-        return not text.strip() or f"{lambdas.PREFIX}{bare}.one" in text.casefold()
+    if name.removeprefix(lambdas.PREFIX) in map(str.casefold, functions()):
+        return not text.strip() or is_exported(name, text)
     return name in map(str.casefold, lambdas.definitions())
 
 

@@ -87,11 +87,14 @@ def _linking(document: Any) -> Iterator[_Linker]:
 
 
 def _exported_names(document: Any) -> dict[int, str]:
-    """The function that each of our LAMBDA names stands for, by the index in its tokens."""
+    """The function that each of our LAMBDA names stands for, by the index in its tokens.
+
+    Ours are known by the same words as in `is_exported`, which this Python cannot import.
+    """
     found = {}
     for name in document.NamedRanges:
         match = _EXPORTED.fullmatch(name.Name)
-        if match and f"optxl.{match[1]}.one(".lower() in name.Content.lower():
+        if match and f"_xlpm.check;optxl.{match[1]}.one(".lower() in name.Content.lower():
             found[name.TokenIndex] = match[1]
     return found
 
@@ -104,10 +107,8 @@ class _Linker:
         self._external = mapper.OpCodeExternal
         self._callable = {special[at].Token.OpCode for at in (Special.BAD, Special.MACRO)}
         self._callable.add(self._external)
-        self._defined, self._exported = (
-            special[Special.NAME].Token.OpCode,
-            _exported_names(document),
-        )
+        self._defined = special[Special.NAME].Token.OpCode
+        self._exported = _exported_names(document)
         self._open = mapper.getMappings(("(",), ODFF)[0].OpCode
         self._arrays: set[tuple[int, int, int]] = set()
 
