@@ -4,6 +4,7 @@ Elements keep their names as they were written, such as "x:c", and namespaces st
 refuses a part whose prefixes have been renamed or dropped, as ElementTree's own parser would do.
 """
 
+import hashlib
 import io
 import posixpath
 import zipfile
@@ -67,6 +68,7 @@ class Package:
             raise corrupt(label, error) from None
         self._spellings = {name.casefold(): name for name in self.parts}
         self._trees: dict[str, Element] = {}
+        self._digests: dict[str, bytes] = {}  # of the trees as they were read
         self._reachable = self.reachable()
 
     def xml(self, part: str) -> Element:
@@ -78,6 +80,7 @@ class Package:
                 self._trees[part] = _parsed(self.parts[part])
             except (expat.ExpatError, ValueError, LookupError) as error:
                 raise corrupt(self.label, f"{part}: {error}") from None
+            self._digests[part] = _digest(self._trees[part])
         return self._trees[part]
 
     def relations(self, source: str) -> dict[str, Relation]:
@@ -131,10 +134,9 @@ class Package:
         data = io.BytesIO()
         with zipfile.ZipFile(data, "w") as file:
             for name, content in self.parts.items():
-                if name in self._trees and name not in dropped:
-                    written = _written(self._trees[name])
-                    content = content if written == _written(_parsed(content)) else written
                 if name not in dropped:
+                    if name in self._trees and _digest(self._trees[name]) != self._digests[name]:
+                        content = _written(self._trees[name])
                     file.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
         return data.getvalue()
 
@@ -158,6 +160,14 @@ def _parsed(content: bytes) -> Element:
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, refuse
     parser.Parse(content, True)
     return builder.close()
+
+
+def _digest(root: Element) -> bytes:
+    """Tells whether a tree has changed, far sooner than writing it out."""
+    digest = hashlib.sha256()
+    for e in root.iter():
+        digest.update(repr((e.tag, len(e), e.items(), e.text or "", e.tail)).encode())
+    return digest.digest()
 
 
 def _written(root: Element) -> bytes:
