@@ -1,5 +1,6 @@
 """The LAMBDA names against the add-in, in two engines that share no code with it or each other."""
 
+import math
 import random
 import re
 
@@ -109,6 +110,21 @@ def test_random_contracts(name, tmp_path):
         case["Price"] = round(add_in("GBSOption", arguments("GBSOption", case))[0][0], 10)
         given.append((name, arguments(name, case)))
     assert faults(iron_calc, given, tmp_path) == []
+
+
+@both
+def test_a_quote_a_cent_inside_its_bounds_has_an_implied_volatility(engine, tmp_path):
+    seeded, given = random.Random(1), []
+    for flag in "CP" * (22 // EVERY[engine.__name__]):
+        K = seeded.choice([1, 100, 100_000])
+        S = min(round(K * math.exp(seeded.uniform(-1, 1)), 2), 100_000)
+        T = round(math.exp(seeded.uniform(-9, 3)), 6)
+        r, y = (round(seeded.uniform(-0.02, 0.12), 4) for _ in "ry")
+        received, paid = (S * math.exp(-y * T), K * math.exp(-r * T))[:: 1 if flag == "C" else -1]
+        for quote in (max(received - paid, 0) + 0.01, received - 0.01):
+            given.append(("GBSImpliedVol", [flag, round(quote, 6), S, K, T, r, y]))
+    assert not any(error_in(add_in(*call)[0][0]) for call in given)
+    assert faults(engine, given, tmp_path) == []
 
 
 @both
