@@ -23,7 +23,9 @@ def add(commands: Commands) -> None:
 def _workbooks(options: argparse.Namespace) -> int:
     sources = [shipped(name) for name in workbooks()]
     if options.portable:
-        sources = sorted(shipped("portable/Starter").parent.glob("[!~.]*.xlsx"))  # no lock files
+        from optxl.hosts.portable.examples import DESIGNS, shipped_portable  # slow for the others
+
+        sources = [shipped_portable(name) for name in DESIGNS]
     targets = {source: options.folder / source.name for source in sources}
     existing = [target.name for target in targets.values() if target.exists()]
     if existing and not options.force:
