@@ -74,3 +74,17 @@ def test_a_refusal_names_the_cell_and_an_unused_cell_does_not_matter(open_book):
     assert "B12 (Barrier) = -5" in workbook.press()
     workbook.set("B4", "Asian")
     assert workbook.press().startswith("Calculated")
+
+
+@pytest.mark.parametrize("strike", [None, 0])
+def test_a_lookback_with_no_strike_is_refused_and_the_floating_one_needs_none(open_book, strike):
+    workbook = open_book("Exotics")
+    workbook.set("B7", strike)
+    workbook.set("B4", "lookback")
+    status = workbook.press()
+    assert status.startswith("Not calculated: B7 (K)")
+    assert "floating lookback" in status
+    workbook.set("B4", "floating lookback")
+    workbook.set("B7", None)
+    assert "Only the plain option has a fixed strike, 100." in workbook.press()
+    assert workbook.get("G5") == pytest.approx(optxl.GBSOption(*PLAIN))

@@ -2,10 +2,28 @@
 
 from typing import Any
 
+from optxl.dispatch.kinds import Kind
+from optxl.dispatch.registry import functions
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Page
 from optxl.sheets.runtime.names import OUTPUT
 from optxl.sheets.runtime.sheet import Area
+
+USED_MARK: styles.Style = {"border": 0, "font_color": styles.GREY, "align": "left"}
+FIRST_TERM_ROW = 5
+_LABELS = {
+    "OpClass": "Call (C) or put (P)",
+    "S": "Spot, S",
+    "K": "Strike, K",
+    "T": "Years to expiry, T",
+    "sig": "Volatility, sig",
+    "r": "Interest rate, r",
+    "y": "Yield, y",
+    "Style": "Style, E or A",
+    "Schedule": "Dates or window",
+    "Steps": "Steps of the trees",
+    "OnBarrier": "Node on trigger resets",
+}
 
 
 def flagged(terms: dict[str, Any]) -> dict[str, Any]:
@@ -25,9 +43,22 @@ def contract_page(name: str, title: str, hint: str, macro: str, widths: list[flo
     return page
 
 
+def argument_kinds(function: str) -> dict[str, Kind]:
+    return {parameter.name: parameter.kind for parameter in functions()[function].parameters}
+
+
+def terms_column(page: Page, function: str, terms: dict[str, Any]) -> None:
+    """The terms that are single values, as labelled inputs from A4 down."""
+    page.text("A4:B4", "Terms", styles.HEADER)
+    for row, key in enumerate((key for key in _LABELS if key in terms), FIRST_TERM_ROW):
+        page.put(f"A{row}", _LABELS[key], styles.LABEL)
+        style = styles.PERCENT if key in ("sig", "r", "y") else None
+        page.input(key, f"B{row}", terms[key], argument_kinds(function)[key], style)
+
+
 def add_remarks(page: Page, used: str, pays: str, leaves_out: str) -> None:
     """Outputs that say which inputs count, what the contract pays and what its model lacks."""
-    page.output("used", used, {"border": 0, "font_color": styles.GREY, "align": "left"})
+    page.output("used", used, USED_MARK)
     for name, heading, address in (
         ("pays", "What it pays", pays),
         ("leaves_out", "What the model leaves out", leaves_out),

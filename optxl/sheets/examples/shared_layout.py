@@ -1,8 +1,8 @@
 """Layout that the book's workbooks share: the row of inputs, and a live sheet's range of spots."""
 
-from optxl.dispatch.registry import functions
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Page
+from optxl.sheets.examples.contract_sheet import argument_kinds
 from optxl.sheets.runtime.sheet import Area
 
 # The book's example, in the order of GBSOption's arguments.
@@ -16,7 +16,7 @@ def input_row(
     page: Page, corner: str, function: str, values: dict[str, float], prefix: str = ""
 ) -> None:
     """Headers from `corner` across, and below them inputs named as a function's arguments."""
-    kinds = {parameter.name: parameter.kind for parameter in functions()[function].parameters}
+    kinds = argument_kinds(function)
     start = Area.parse(corner)
     for across, (name, value) in enumerate(values.items()):
         page.put(start.cell(0, across).address(), name, styles.HEADER)

@@ -7,18 +7,15 @@ from typing import Any
 import numpy as np
 
 import optxl
-from optxl.dispatch.registry import functions
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Chart, Page, Series
 from optxl.sheets.catalog import Design
-from optxl.sheets.examples.contract_sheet import contract_page
+from optxl.sheets.examples.contract_sheet import argument_kinds, contract_page
 from optxl.sheets.runtime.form import Form, Results
 from optxl.sheets.runtime.names import INPUT
 from optxl.sheets.runtime.sheet import Area
 
-_KINDS = {
-    p.name: p.kind for name in ("HestonFit", "HistoricalVol") for p in functions()[name].parameters
-}
+_KINDS = argument_kinds("HestonFit") | argument_kinds("HistoricalVol")
 _ROWS, _EXPIRIES = 16, "BCDEFGHI"
 _STRIKES, _YEARS = range(80, 125, 5), (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)
 _FITTED = ["v0", "kappa", "theta", "xi", "rho", "RMS error"]

@@ -9,11 +9,11 @@ import optxl
 from optxl.dispatch.errors import Arguments
 from optxl.dispatch.kinds import Kind, Whole
 from optxl.dispatch.limits import most_seconds
-from optxl.dispatch.registry import functions
 from optxl.pricers.monte_carlo.bucket import budget
 from optxl.pricers.monte_carlo.plans import plan_for
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Page
+from optxl.sheets.examples.contract_sheet import argument_kinds
 from optxl.sheets.runtime.form import Form
 
 REPLICATIONS = Whole("Runs to average, each with its own seed; the paper used 100", 1, 1000)
@@ -33,7 +33,7 @@ class Means(NamedTuple):
 
 
 def kind_of(argument: str) -> Kind:
-    return next(p.kind for p in functions()["BucketMC"].parameters if p.name == argument)
+    return argument_kinds("BucketMC")[argument]
 
 
 def controls(

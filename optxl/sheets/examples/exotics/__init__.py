@@ -11,7 +11,7 @@ from optxl.dispatch.roles import Role
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Chart, Page, Series
 from optxl.sheets.catalog import Design
-from optxl.sheets.examples.contract_sheet import add_remarks, contract_page, flagged
+from optxl.sheets.examples.contract_sheet import add_remarks, argument_kinds, contract_page, flagged
 from optxl.sheets.examples.exotics.contracts import EXOTICS, Exotic
 from optxl.sheets.examples.shared_layout import GREEK_LABELS
 from optxl.sheets.runtime.form import Form, Results
@@ -75,6 +75,10 @@ def calculate(form: Form) -> Results:
     name = form.read("Contract", _CONTRACT)
     exotic = EXOTICS[name]
     terms = _read(form, exotic)
+    if name == "lookback" and not terms["K"]:  # the function would price the floating one
+        raise form.refusal(
+            "K", 'this lookback needs a strike; for none, choose "floating lookback"'
+        )
     greeks = optxl.FDGreeks(exotic.function, **terms)
     plain = _plain_terms(form)
     pricer = "AmericanOption" if terms.get("Style") == "A" else "GBSOption"
@@ -83,6 +87,8 @@ def calculate(form: Form) -> Results:
     curve = getattr(optxl, exotic.function)(**terms | {spot: spots})
     used = set(_cells(exotic).values())
     form.summary = f"Calculated {name} with {exotic.function}, and the plain option with {pricer}."
+    if "K" not in used:
+        form.summary += f" Only the plain option has a fixed strike, {plain['K']:g}."
     if not exotic.counted_by:
         form.summary += " It takes no monitoring dates, so the second chart is empty."
     return {
@@ -103,7 +109,7 @@ def _plain_terms(form: Form) -> dict[str, Any]:
 
 
 def _kind(name: str) -> Kind:
-    return next(p.kind for p in functions()[_INPUTS[name][2]].parameters if p.name == name)
+    return argument_kinds(_INPUTS[name][2])[name]
 
 
 def pages() -> list[Page]:

@@ -87,7 +87,9 @@ EXOTICS = {
     "no-touch": _touch("no-touch", "unless"),
     "Asian": _asian("arithmetic"),
     "geometric Asian": _asian("geometric"),
-    "lookback": _lookback("As the plain option, on the best spot seen in place of the last.", {}),
+    "lookback": _lookback(
+        "A call pays the highest spot seen less K, and a put K less the lowest, if above 0.", {}
+    ),
     "floating lookback": _lookback(
         "A call buys at the lowest spot seen, and a put sells at the highest.", {"K": None}
     ),

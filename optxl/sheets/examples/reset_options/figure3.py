@@ -64,9 +64,9 @@ def calculate(form: Form) -> Results:
 def layout() -> Page:
     note = (
         "Over the whole life the combination method must still roll back a wide band, so it gains "
-        "less than for one date. Calculate times it on your machine."
+        "less than for one date. Click Calculate to time both on your machine."
     )
-    title = "The report's Figure 3: time against steps"
+    title = "Figure 3 of Chen's report: time against steps"
     page = terms_page("Figure 3", title, note, "ResetFigure3", _TERMS, [9, *[14] * 4, 9])
     bottom = _TOP + _POINTS - 1
     headers = [f"{name}{unit}" for unit in ("", ", µs") for name in ("Ritchken", "Combined")]

@@ -69,7 +69,7 @@ def calculate(form: Form) -> Results:
 
 def layout() -> Page:
     page = Page("Table 1", [10, 9, *[11, 11, 11, 10, 10, 10] * 2])
-    page.put("A1", "The report's Table 1, recomputed", styles.TITLE)
+    page.put("A1", "Table 1 of Chen's report on reset options, recomputed", styles.TITLE)
     page.text(
         "A2:N2",
         "A European call with S = K = 100, T = 1, sig = 30% and r = 6%. Its strike becomes 90 if "

@@ -5,12 +5,15 @@ from typing import Any
 
 import optxl
 from optxl.dispatch.errors import NA
-from optxl.dispatch.kinds import Kind
-from optxl.dispatch.registry import functions
 from optxl.pricers.reset.terms import PLAIN_TERMS
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Page
-from optxl.sheets.examples.contract_sheet import flagged
+from optxl.sheets.examples.contract_sheet import (
+    FIRST_TERM_ROW,
+    argument_kinds,
+    flagged,
+    terms_column,
+)
 from optxl.sheets.runtime.form import Form
 
 TABLE_1: dict[str, Any] = {
@@ -28,38 +31,12 @@ TABLE_1: dict[str, Any] = {
     "Times": [0.25],
 }
 TREE_NAMES = {"ritchken": "Ritchken's tree", "combination": "Combination"}
-_LABELS = {
-    "OpClass": "Call (C) or put (P)",
-    "S": "Spot, S",
-    "K": "Strike, K",
-    "T": "Years to expiry, T",
-    "sig": "Volatility, sig",
-    "r": "Interest rate, r",
-    "y": "Yield, y",
-    "Style": "Style, E or A",
-    "Schedule": "Dates or window",
-    "Steps": "Steps of the trees",
-    "OnBarrier": "Node on trigger resets",
-}
 _LISTS = {"Triggers": ("D", "Trigger"), "NewStrikes": ("E", "New strike"), "Times": ("G", "Times")}
-_TOP, _ROWS = 5, 12
+_TOP, _ROWS = FIRST_TERM_ROW, 12
 _HINT = (
     "Change the yellow cells, then click Calculate. A call resets at or below a trigger, and a put "
     "at or above. Times are in years: one for each date, or a window's start and end."
 )
-
-
-def argument_kinds(function: str) -> dict[str, Kind]:
-    return {parameter.name: parameter.kind for parameter in functions()[function].parameters}
-
-
-def terms_column(page: Page, function: str, terms: dict[str, Any]) -> None:
-    """The terms that are single values, as labelled inputs from A4 down."""
-    page.text("A4:B4", "Terms", styles.HEADER)
-    for row, key in enumerate((key for key in _LABELS if key in terms), _TOP):
-        page.put(f"A{row}", _LABELS[key], styles.LABEL)
-        style = styles.PERCENT if key in ("sig", "r", "y") else None
-        page.input(key, f"B{row}", terms[key], argument_kinds(function)[key], style)
 
 
 def terms_page(

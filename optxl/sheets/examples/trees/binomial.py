@@ -14,8 +14,8 @@ import optxl
 from optxl.pricers.arguments import STEPS
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Page
-from optxl.sheets.examples.contract_sheet import contract_page, flagged
-from optxl.sheets.examples.reset_options.terms import plain_option, terms_column
+from optxl.sheets.examples.contract_sheet import contract_page, flagged, terms_column
+from optxl.sheets.examples.reset_options.terms import plain_option
 from optxl.sheets.examples.shared_layout import INPUT_HINT
 from optxl.sheets.runtime.form import Form, Results
 from optxl.sheets.runtime.sheet import Area

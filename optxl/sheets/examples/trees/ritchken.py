@@ -16,13 +16,8 @@ from optxl.pricers.reset.report.picture import Part, RitchkenNodes, ritchken_nod
 from optxl.pricers.trees.scaled import NO_WIDTH
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Chart, Page, Series
-from optxl.sheets.examples.contract_sheet import contract_page
-from optxl.sheets.examples.reset_options.terms import (
-    TABLE_1,
-    argument_kinds,
-    read_terms,
-    terms_column,
-)
+from optxl.sheets.examples.contract_sheet import argument_kinds, contract_page, terms_column
+from optxl.sheets.examples.reset_options.terms import TABLE_1, read_terms
 from optxl.sheets.examples.shared_layout import INPUT_HINT
 from optxl.sheets.runtime.form import Form, Results
 from optxl.sheets.runtime.sheet import Area

@@ -8,11 +8,16 @@ import numpy as np
 import optxl
 from optxl.analytics.portfolio.lines import CALENDAR_DAYS
 from optxl.dispatch.kinds import Column, Keyword, Kind
-from optxl.dispatch.registry import functions
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Page
 from optxl.sheets.catalog import Design
-from optxl.sheets.examples.contract_sheet import add_remarks, contract_page, flagged
+from optxl.sheets.examples.contract_sheet import (
+    USED_MARK,
+    add_remarks,
+    argument_kinds,
+    contract_page,
+    flagged,
+)
 from optxl.sheets.examples.warrants import models
 from optxl.sheets.examples.warrants.legs import Leg, greeks_of, implied_volatility
 from optxl.sheets.examples.warrants.models import DAY, WARRANT_TYPES, Life
@@ -20,11 +25,8 @@ from optxl.sheets.runtime.form import Form, Results
 
 _TYPE = Keyword("Choose from the list", tuple(WARRANT_TYPES))
 _KINDS: dict[str, Kind] = {
-    **{
-        p.name: p.kind
-        for name in ("MovingAverageReset", "WarrantStats")
-        for p in functions()[name].parameters
-    },
+    **argument_kinds("MovingAverageReset"),
+    **argument_kinds("WarrantStats"),
     **dict.fromkeys(("Today", "Expiry", "LastReset"), DAY),
     "Type": _TYPE,
     "Level": models.LEVEL,
@@ -144,6 +146,8 @@ def pages() -> list[Page]:
     ):
         page.put(address, None, styles.VALUE | style)
     used = f"C{last + 1 - len(_OPTIONAL)}:C{last}"
+    for row in range(_TOP + 1, last + 1 - len(_OPTIONAL)):  # by every type
+        page.put(f"C{row}", "used", USED_MARK)
     add_remarks(page, used, pays="H13:M15", leaves_out="H17:M20")
     page.text(
         "H21:M23",
