@@ -38,6 +38,12 @@ def test_a_european_put_with_one_date_has_a_closed_form(workbook):
     )
 
 
+def test_a_put_left_with_a_calls_ladder_is_told_that_it_never_resets(workbook):
+    workbook.set("Warrant!B5", "P")
+    assert "put's strike only rises" in workbook.press("Warrant").partition(CAUTION)[2]
+    assert workbook.get("Warrant!L20") == pytest.approx(0, abs=1e-4)
+
+
 def test_a_date_that_has_gone_and_a_blank_row_leave_the_closed_form(workbook):
     workbook.set("Warrant!B11", [[0], ["E"], ["dates"]])
     workbook.set("Warrant!D6", [[None, None]])

@@ -90,7 +90,7 @@ def calculate(form: Form) -> Results:
     if "K" not in used:
         form.summary += f" Only the plain option has a fixed strike, {plain['K']:g}."
     if not exotic.counted_by:
-        form.summary += " It takes no monitoring dates, so the second chart is empty."
+        form.summary += " No dates are watched, so the second chart is empty."
     return {
         "greeks": np.column_stack([greeks, plain_greeks, greeks - plain_greeks]),
         "used": [["used" if cell in used else None] for cell in _INPUTS],

@@ -61,6 +61,10 @@ def terms_page(
 def read_terms(form: Form, names: Iterable[str]) -> dict[str, Any]:
     """ResetTrinomial's keywords."""
     terms = form.arguments("ResetTrinomial", *names)
+    strikes = terms["NewStrikes"][terms["NewStrikes"] > 0]
+    if len(strikes) and all(terms["OpClass"] * (terms["K"] - strikes) < 0):
+        way = "call's strike only falls" if terms["OpClass"] > 0 else "put's strike only rises"
+        form.caution(f"A {way}, so these new strikes never replace K")
     for name in ("Triggers", "NewStrikes"):  # a blank row was read as 0
         terms[name] = [level or None for level in terms[name].tolist()]
     return flagged(terms)
