@@ -12,6 +12,8 @@ from optxl.sheets.runtime.sheet import Area
 
 _SLIPS = (30, 300, 46_000)  # a percentage without its sign, days for years, a date
 _LONGEST_MESSAGE = 255
+# In Calc 7.4 no typed formula passes a rule of any kind, whatever its result.
+_FORMULA_HINT = "\n\nLibreOffice may say this of any formula. Click OK to keep yours."
 _TOOLTIP_ROWS, _TOOLTIP_COLUMNS = 3, 4  # what one may cover, below its cell
 
 
@@ -42,14 +44,18 @@ def validation(page: Page, area: Area) -> dict[str, Any]:
     if isinstance(kind, Number) and math.isfinite(kind.high - kind.low):
         mistakes = [value for value in (math.inf, *_SLIPS) if value > kind.high]
         message = f"This value {max(map(kind.broken_by, mistakes), key=len)}."
-        return rule | {
-            "validate": "integer" if isinstance(kind, Whole) else "decimal",
-            "criteria": "between",
-            "minimum": kind.low,
-            "maximum": kind.high,
-            "error_title": "Outside the allowed range",
-            "error_message": message[:_LONGEST_MESSAGE],
-        }
+        return (
+            rule
+            | {
+                "validate": "integer" if isinstance(kind, Whole) else "decimal",
+                "criteria": "between",
+                "minimum": kind.low,
+                "maximum": kind.high,
+                "error_type": "warning",  # Enter still turns the value down, but OK keeps it
+                "error_title": "Outside the allowed range",
+                "error_message": message[: _LONGEST_MESSAGE - len(_FORMULA_HINT)] + _FORMULA_HINT,
+            }
+        )
     return rule
 
 

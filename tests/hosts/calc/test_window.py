@@ -109,6 +109,13 @@ def test_a_date_typed_for_t_is_told_that_t_is_in_years(screen, show):
     assert workbook.range("C2")[0, 0].String == "1"
 
 
+def test_ok_keeps_a_formula_that_an_inputs_rule_questions(screen, show):
+    workbook = show("Book1")
+    screen.type(workbook, "C2", "=90/360")
+    screen.dismiss(workbook.range("C2").Validation.ErrorTitle, "alt+o")
+    assert workbook.get("C2") == 0.25
+
+
 def test_typed_formulas_and_the_reason_for_an_error_need_only_enter(screen, show):
     workbook = show("Book1")
     screen.type(workbook, "B18", window.FORMULA)

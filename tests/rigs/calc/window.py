@@ -115,11 +115,11 @@ class Screen:
     def key(self, key):
         self._xdotool("key", key)
 
-    def dismiss(self, title):
-        """Wait for a dialog, and press its default button."""
+    def dismiss(self, title, key="Return"):
+        """Wait for a dialog, and press its default button, or another's key."""
         dialog = self._xdotool("search", "--sync", "--onlyvisible", "--name", title)
         self._xdotool("windowfocus", "--sync", dialog)
-        self.key("Return")
+        self.key(key)
         self.settle()
         self._xdotool("windowfocus", "--sync", self._window)
 

@@ -122,7 +122,8 @@ def pages() -> list[Page]:
     page.text("A4:B4", "Terms", styles.HEADER)
     for row, (name, (label, value, style)) in enumerate(_INPUTS.items(), _TOP):
         page.put(f"A{row}", label, styles.LABEL)
-        page.input(name, f"B{row}", value, _KINDS[name], style)
+        kind = None if name == "Today" else _KINDS[name]  # with a rule, Calc questions =TODAY()
+        page.input(name, f"B{row}", value, kind, style)
     last = _TOP + len(_INPUTS) - 1
     page.text(
         f"A{last + 1}:C{last + 3}",
