@@ -44,18 +44,16 @@ def validation(page: Page, area: Area) -> dict[str, Any]:
     if isinstance(kind, Number) and math.isfinite(kind.high - kind.low):
         mistakes = [value for value in (math.inf, *_SLIPS) if value > kind.high]
         message = f"This value {max(map(kind.broken_by, mistakes), key=len)}."
-        return (
-            rule
-            | {
-                "validate": "integer" if isinstance(kind, Whole) else "decimal",
-                "criteria": "between",
-                "minimum": kind.low,
-                "maximum": kind.high,
-                "error_type": "warning",  # Enter still turns the value down, but OK keeps it
-                "error_title": "Outside the allowed range",
-                "error_message": message[: _LONGEST_MESSAGE - len(_FORMULA_HINT)] + _FORMULA_HINT,
-            }
-        )
+        message = message[: _LONGEST_MESSAGE - len(_FORMULA_HINT)]
+        return rule | {
+            "validate": "integer" if isinstance(kind, Whole) else "decimal",
+            "criteria": "between",
+            "minimum": kind.low,
+            "maximum": kind.high,
+            "error_type": "warning",  # Enter still turns the value down, but OK keeps it
+            "error_title": "Outside the allowed range",
+            "error_message": message + _FORMULA_HINT,
+        }
     return rule
 
 
