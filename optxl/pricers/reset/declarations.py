@@ -81,9 +81,8 @@ def _trinomial_cost(arguments: Arguments) -> Any:
     times = np.size(arguments["Times"])
     seconds = 4e-7 + levels * (2e-5 if times > 1 else 4e-7)
     if times > 2 and arguments["Schedule"] == "dates":
-        dates, triggers = np.unique(watched_times(arguments)), arguments["Triggers"]
-        if len(dates := dates[dates > 0]) > 2:
-            seconds += _seconds(date_seconds, arguments, triggers[triggers > 0], dates)
+        dates = watched_times(arguments)
+        seconds += _seconds(date_seconds, arguments, arguments["Triggers"], dates)
     return seconds + _seconds(grid_seconds, arguments, levels, times) if american else seconds
 
 

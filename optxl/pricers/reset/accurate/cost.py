@@ -1,5 +1,7 @@
 """Roughly how long the accurate method takes. Counts follow the method; seconds are measured."""
 
+import numpy as np
+
 from optxl.numerics.elementary import larger, log_ratio, smaller
 from optxl.numerics.jit import In, In2, Out, kernel
 from optxl.pricers.reset.accurate.crossing import is_steady
@@ -11,15 +13,20 @@ _DATE_ON_EVEN_GRID, _DATE_ON_PANELS = 5e-6, 1e-4  # seconds for one level
 
 
 @kernel
-def date_seconds(plain: In2, triggers: In, times: Out, out: Out) -> None:
+def date_seconds(plain: In2, triggers: In, times: In, out: Out) -> None:
     """Carrying each trigger's chance across rising `times`. `plain` is as for `grid_seconds`."""
+    dates, count = np.empty(times.size), 0
+    for time in times:  # those still to come, each once
+        if time > (dates[count - 1] if count else 0.0):
+            dates[count], count = time, count + 1
     for i in range(out.size):
         sign, S, out[i] = plain[0, i], plain[1, i], 0.0
         sig, _, _, drift = motion_of(sign, 1.0, plain[4, i], plain[5, i], plain[6, i])  # of a year
         for trigger in triggers:
-            opening = (sign * log_ratio(trigger, S) - drift * times[0]) / sig
-            steady = is_steady(opening, -drift / sig, times)
-            out[i] += times.size * (_DATE_ON_EVEN_GRID if steady else _DATE_ON_PANELS)
+            if trigger > 0.0 and count > 2:  # a blank one is 0
+                opening = (sign * log_ratio(trigger, S) - drift * dates[0]) / sig
+                steady = is_steady(opening, -drift / sig, dates[:count])
+                out[i] += count * (_DATE_ON_EVEN_GRID if steady else _DATE_ON_PANELS)
 
 
 @kernel
