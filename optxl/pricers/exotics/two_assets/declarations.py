@@ -80,7 +80,7 @@ def _within_the_turns(terms: Terms, bumps: Bumps) -> None:
 @declare(
     Topic.EXOTICS,
     ('=TwoAssetOption("C","spread",22,20,0,0.1,0.2,0.15,0.1,0.06,0.04,-0.5)', 2.1251),
-    cost=lambda arguments: 4e-6 if arguments["Kind"] == "spread" else 3e-7,
+    cost=lambda arguments: 7e-6 if arguments["Kind"] == "spread" else 3e-7,
     pricer=Pricer(
         _bounds, kinks=_kinks, rises_with_volatility=False, adjust_bumps=_within_the_turns
     ),
