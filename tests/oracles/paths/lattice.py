@@ -1,6 +1,6 @@
 """American barrier options on an explicit trinomial lattice with a row of nodes on the barrier.
 
-It is slow, so its values are kept: `python -m oracles.paths.lattice` in tests/ writes the table.
+It is slow, so its values are kept: `python -m oracles.paths.lattice` in tests/ writes the tables.
 """
 
 import math
@@ -14,6 +14,20 @@ HEADING = """\
 # Written by tests/oracles/paths/lattice.py: trinomial lattices of 16,000 and 64,000 steps,
 # extrapolated. The contracts are drawn at random, with K = 100. Observations of 0 is continuous.
 OpClass,S,T,sig,r,y,Kind,Barrier,Rebate,Observations,value,delta,gamma"""
+
+LOW_HEADING = """\
+# Written by tests/oracles/paths/lattice.py: trinomial lattices of 64,000 and 256,000 steps,
+# extrapolated. K = 100, and the forward travels 21 to 102 widths to end beside the barrier.
+OpClass,S,T,sig,r,y,Kind,Barrier,Rebate,Observations,value"""
+LOW_VOLATILITY = [
+    ("P", 90, 1, 0.0038, 0.1, 0.02, "up-out", 97.4, 22, 0),
+    ("C", 115, 3, 0.005, 0.01, 0.07, "down-out", 96.5, 25, 0),
+    ("P", 110, 2, 0.005, -0.01, 0.07, "down-out", 93.6, 0, 0),
+    ("P", 90, 1, 0.0017, 0.1, 0.02, "up-out", 97.5, 22, 1),
+    ("C", 110, 1, 0.0019, 0.02, 0.1, "down-in", 105.7, 15, 2),
+    ("P", 90, 1, 0.00079, 0.1, 0.02, "up-out", 97.49, 18, 0),
+    ("C", 115, 3, 0.00102, 0.01, 0.07, "down-out", 96.1, 24, 0),
+]
 
 
 @numba.njit
@@ -64,11 +78,16 @@ def contracts(count, seed):
         yield "CP"[index // 4 % 2], S, T, sig, r, y, kind, H, draw.choice([0, 0, 3, 15]), dates
 
 
-if __name__ == "__main__":
-    lines = [HEADING]
-    for row in contracts(80, 1):
+def write(name, heading, rows, steps, columns):
+    lines = [heading]
+    for row in rows:
         terms = 1 if row[0] == "C" else -1, row[1], 100.0, *row[2:]
-        coarse, fine = (value_delta_gamma(*terms, steps) for steps in (16_000, 64_000))
+        coarse, fine = (value_delta_gamma(*terms, each)[:columns] for each in (steps, 4 * steps))
         lines.append(",".join(map(str, [*row, *((4 * fine - coarse) / 3).round(6)])))
-    table = Path(__file__).parents[2] / "data" / "american_barrier.csv"
+    table = Path(__file__).parents[2] / "data" / f"{name}.csv"
     table.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    write("american_barrier", HEADING, contracts(80, 1), 16_000, 3)
+    write("american_barrier_low_volatility", LOW_HEADING, LOW_VOLATILITY, 64_000, 1)

@@ -11,11 +11,7 @@ import math
 
 import numpy as np
 
-from optxl.numerics.elementary import (
-    larger,
-    log_ratio,
-    smaller,
-)
+from optxl.numerics.elementary import larger, log_ratio, smaller
 from optxl.numerics.intrinsics import select
 from optxl.numerics.jit import In, Out2, inline, kernel
 from optxl.numerics.panels import REACH, Walk, carried, graded_edges, mean_below, nodes_of, step_to

@@ -24,7 +24,7 @@ from optxl.pricers.arguments import (
     Yield,
 )
 from optxl.pricers.bounds import european_bounds, forward_kink
-from optxl.pricers.exotics.barriers import american, european, single
+from optxl.pricers.exotics.barriers import american, european, methods, single
 from optxl.pricers.exotics.barriers.european import Trigger
 from optxl.pricers.exotics.paths import (
     ZEROS,
@@ -99,7 +99,7 @@ def _single_cost(arguments: Arguments) -> Any:
     plain, H, rebate, trigger = _single(arguments)
     each = seconds_on_dates(trigger.dates) * (1 + (rebate > 0)) if trigger.dates else 6e-8
     is_american = arguments["Style"] == "A"
-    return each + american.seconds(plain, H, rebate, trigger) if is_american else each
+    return each + methods.seconds(plain, H, rebate, trigger) if is_american else each
 
 
 def _single_bounds(terms: Terms) -> tuple[Any, Any]:
@@ -179,7 +179,7 @@ def BarrierOption(
             "is so low, with the forward so near the barrier, that the price may be off by more "
             "than 0.001% of the strike"
         )
-        doubt(american.is_doubtful(*contract), "sig", rule)
+        doubt(methods.is_doubtful(*contract), "sig", rule)
     return _single_prices(Style, *contract)
 
 

@@ -9,8 +9,8 @@ with t the time to run. The holder of a knock-out exercises just before a hit, i
 rebate. A knock-in cannot be exercised, and on a hit takes the value of the plain option, which is
 solved beside it. Steps are second-order backward differences, short just before each date.
 
-The barrier has a node of its own, unless it is watched on dates and the drift swamps the
-volatility. Then the nodes slide with the forward, and it cuts their cells.
+The barrier has a node of its own, unless the drift swamps the volatility. Then the nodes slide with
+the forward, and it cuts their cells.
 """
 
 import math
@@ -162,6 +162,27 @@ def _set_rates(x: In, sig: float, carry: float, down: Out, up: Out) -> None:
         up[j], down[j] = upward / (a * a), (sig * sig - upward) / (b * b)
 
 
+@helper
+def _knock_out_by_images(put: GridPut, x: In, cell: Out, slide: float, held: Out) -> None:
+    """For a barrier that is watched all the time, and that the drift reaches only near expiry.
+
+    Paths may cross it, if the values at expiry beyond it are such that v on it is always what a hit
+    pays. At a distance d they are that payment times e^(growth d), which keeps pace with interest,
+    plus e^(-d / layer) times the jump, which is the mirror image of the live side.
+    """
+    variance, speed = put.sig**2, abs(put.earned - put.forgone - 0.5 * put.sig**2)
+    root = math.sqrt(larger(speed**2 + 2.0 * put.earned * variance, 0.0))
+    growth, layer = 2.0 * put.earned / (speed + root), 0.5 * variance / speed
+    at_hit = _cash_or_exercise(put, _rebate(put, put.barrier), put.barrier, 0.0)
+    inside = _cash_or_exercise(put, 0.0, put.barrier + put.facing * layer, 0.0)
+    jump = at_hit * math.exp(-growth * layer) - inside
+    for j in range(x.size):  # each node takes the mean over its cell
+        d = put.facing * (put.barrier - x[j] - slide * put.T)
+        low, high = larger(d - 0.5 * cell[j], 0.0), larger(d + 0.5 * cell[j], 0.0)
+        held[j] += (high - low) / cell[j] * (at_hit * math.exp(growth * d) - held[j])
+        held[j] += jump * (math.exp(-low / layer) - math.exp(-high / layer)) * layer / cell[j]
+
+
 @kernel
 def solve(x: In, put: PutTerms, slide: float, steps: int) -> AtSpot:
     """The nodes are at x today, and move at the speed `slide`. Each gap has `steps` steps."""
@@ -176,9 +197,11 @@ def solve(x: In, put: PutTerms, slide: float, steps: int) -> AtSpot:
         held[j], waiting[j] = _cash_or_exercise(put, 0.0, at, cell[j]), _rebate(put, at)
         if x[j] == put.barrier and not on_dates:
             first, last = (j, last) if put.facing > 0.0 else (first, j)
+    if sweeps := slide != 0.0 and not on_dates:
+        _knock_out_by_images(put, x, cell, slide, held)
 
     for date in range(max(put.dates, 1), 0, -1):
-        for j in range(count):  # `hit` is the share of a node's cell that is beyond the barrier
+        for j in range(0 if sweeps else count):  # `hit` is the share of a cell beyond the barrier
             at = x[j] + slide * date * gap
             hit[j] = smaller(larger(0.5 + put.facing * (put.barrier - at) / cell[j], 0.0), 1.0)
             hit[j] = hit[j] if on_dates else 1.0 * (hit[j] >= 0.5)
@@ -192,7 +215,8 @@ def solve(x: In, put: PutTerms, slide: float, steps: int) -> AtSpot:
             ratio = (2 * step + 1) / (2 * step - 1) if step else 0.0
             for j in range(count if slide or step == 0 else 0):
                 at = x[j] + slide * gap * (date - ((step + 1) / steps) ** 2)
-                floor[j] = -math.expm1(smaller(at, 0.0))
+                is_lost = sweeps and put.facing * (at - put.barrier) < 0.0
+                floor[j] = -math.inf if is_lost else -math.expm1(smaller(at, 0.0))
             scheme = ratio, dt, put.earned, down, up, rows[10:]
             _step(held, held_before, floor, np.int64(0), count - 1, *scheme)
             if put.knock_in:

@@ -109,7 +109,7 @@ def _gain_from_watching(plain: Plain, peak: Column) -> Column:
     return gain
 
 
-def may_fall_short(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> Mask:
+def hangs_in_balance(plain: Plain, H: Column, rebate: Column, trigger: Trigger) -> Mask:
     """Whether a hit is so uncertain that the holder gains by waiting to see, as no rule does."""
     _, S, K, T, sig, r, y = plain
     if trigger.dates:

@@ -59,20 +59,53 @@ def test_a_nearly_certain_path_is_exercised_at_the_best_spot_not_the_best_time()
     assert american(*terms, "up-out", 120) == pytest.approx(AmericanOption(*terms), abs=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("terms", "near", "far"),
-    [
-        (("P", 90, 100, 1, 1e-4, 0.1, 0.02, "up-out"), 90 * math.exp(0.08), 95),
-        (("P", 90, 100, 1, 1e-6, 0.1, 0.02, "up-in"), 90 * math.exp(0.04), 95),
-    ],
-)
-def test_a_hit_that_hangs_in_the_balance_is_doubted(terms, near, far):
-    dates = 4 if terms[-1] == "up-in" else None
+@pytest.mark.filterwarnings("error")
+def test_low_volatility_against_the_lattice():
+    for row in table("american_barrier_low_volatility"):
+        op_class, kind = row.pop("OpClass"), row.pop("Kind")
+        S, *market, H, rebate, dates, value = map(float, row.values())
+        found = american(op_class, S, 100, *market, kind, H, rebate=rebate, dates=dates or None)
+        assert found == pytest.approx(value, abs=1e-3), row
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("sig", [2e-3, 7e-4, 1e-5])
+@pytest.mark.parametrize("layers", [0.1, 0.5, 2])
+def test_a_hit_that_comes_at_once_or_never(sig, layers):
+    """The holder waits for the rebate until the spot has risen to the best level. That takes so
+    little time that the option may as well be perpetual.
+    """
+    S, r, carry, rebate = 90, 0.1, 0.08, 12
+    layer = sig**2 / carry
+    powers = np.roots([sig**2 / 2, carry - sig**2 / 2, -r])
+    spot, levels = layers * layer, np.linspace(layers, layers + 12, 5000) * layer
+    H, (down, up) = S * math.exp(-spot), sorted(powers)
+
+    def grows(x):
+        return np.exp(up * x) - np.exp(down * x)
+
+    reaches = grows(spot) / grows(levels)
+    hits = math.exp(down * spot) - reaches * np.exp(down * levels)
+    expected = max(rebate * hits + (100 - H * np.exp(levels)) * reaches)
+    found = american("P", S, 100, 1, sig, r, r - carry, "down-out", H, rebate=rebate)
+    assert found == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["up-in", "up-out"])
+def test_a_date_in_the_balance_has_a_limit_as_volatility_vanishes(kind):
+    def price(sig):
+        H = 90 * math.exp(0.04 + 0.2 * sig)
+        return american("P", 90, 100, 1, sig, 0.1, 0.02, kind, H, rebate=15, dates=4)
+
+    with warnings.catch_warnings(action="error"):
+        assert [price(1e-6), price(1e-10)] == pytest.approx([price(2e-5)] * 2, abs=1e-4)
     with pytest.warns(UserWarning, match="sig.*forward so near the barrier"):
-        american(*terms, near, rebate=15, dates=dates)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        american(*terms, far, rebate=15, dates=dates)
+        price(1e-12)
+
+
+def test_a_huge_rebate_at_low_volatility_is_doubted():
+    with pytest.warns(UserWarning, match="sig.*forward so near the barrier"):
+        american("P", 90, 100, 1, 0.0045, 0.1, 0.02, "up-out", 97.4, rebate=1000)
 
 
 def test_a_barrier_that_is_hit_or_out_of_reach():
