@@ -193,6 +193,9 @@ class Numbers(Kind):
     def _items(self, cells: list[Any]) -> Column:
         if len(cells) > self.most:
             raise Unreadable(f"has {len(cells):,} values, and the limit is {self.most:,}", NUM)
+        low, high = self.item.plain_range()
+        if all(type(cell) is float and low <= cell <= high for cell in cells):
+            return np.array(cells)
         values = np.empty(len(cells))
         for place, cell in enumerate(cells):
             try:
