@@ -7,19 +7,21 @@ import numpy as np
 
 from optxl.dispatch.errors import VALUE, Arguments, doubt, require
 from optxl.dispatch.kinds import Column, Numbers, Single, Whole
-from optxl.dispatch.pricer import Pricer
+from optxl.dispatch.pricer import GREEKS, Pricer
 from optxl.dispatch.registry import Topic, declare
 from optxl.dispatch.roles import Terms
 from optxl.pricers.arguments import PRICE, OptionClass, Rate, Spot, Strike, Volatility, Years, Yield
 from optxl.pricers.bounds import european_bounds
 from optxl.pricers.common.dates import latest_at
-from optxl.pricers.warrants import moving_average
+from optxl.pricers.warrants import gains, moving_average
 from optxl.pricers.warrants.gains import Warrant
 from optxl.pricers.warrants.stages import FIRST_PATHS
 
 _MOST_DAYS, _MOST_LEVELS = 1000, 100
 _WIDEST = 3  # sig sqrt(t) over the reset days; a window's running sum loses its digits beyond
 _TURNS = 0.2  # the spot's move for delta and gamma, as a share of the distance of a bend
+_LEAST_SPOT_MOVE = 1e-6  # or gamma would be rounding
+_MOVE, _LEAST_RATE_MOVE = 0.005, 5e-5  # for the other Greeks; the first is a share of the input
 _FURTHEST = 1e100  # of any level from the spot, as a ratio
 
 TRIGGERS = Numbers(
@@ -70,9 +72,19 @@ def _bounds(terms: Terms) -> tuple[Column, Column]:
 
 
 def _kinks(terms: Terms) -> list[Any]:
-    """With no volatility, the forward's against each strike."""
-    carried = np.where(terms.sig * terms.T == 0, np.exp((terms.y - terms.r) * terms.T), np.nan)
-    return [K * carried for K in (terms.K, *terms["NewStrikes"])]
+    """With no volatility: the forward's against each strike, and an average's at each level."""
+    certain = terms.sig * terms.T == 0
+    carried = np.where(certain, np.exp((terms.y - terms.r) * terms.T), np.nan)
+    if terms["ResetDays"] <= 0:
+        return [terms.K * carried]
+    strikes = [terms.K, *terms["NewStrikes"]]
+    levels = strikes if terms["Triggers"] is None else terms["Triggers"]
+    touching = np.array([np.where(certain, level, np.nan) for level in levels])
+    for i in np.flatnonzero(certain).tolist():
+        has_past = terms["PastCloses"] is not None
+        factors = gains.touching_spots(_warrant(terms, i), touching[:, i] / terms.S[i], has_past)
+        touching[:, i] = terms.S[i] * factors
+    return [*(K * carried for K in strikes), *touching]
 
 
 def _check(terms: Arguments) -> None:
@@ -115,19 +127,31 @@ def _warrant(terms: Arguments, i: int, moved: float = 1.0) -> Warrant:
     return Warrant(sign, K / spot, T, sig, r, y, *resets)
 
 
-def _delta_and_gamma(terms: Terms) -> dict[str, Column]:
+def _spot_move(warrant: Warrant) -> float:
     """Beside a level, the price bends over the distance that an average can go in a day."""
+    levels = warrant.triggers if len(warrant.triggers) else [warrant.K, *warrant.strikes]
+    day = warrant.width / np.sqrt(warrant.days)
+    turn = max(day / np.sqrt(warrant.length), np.abs(np.log(levels)).min() / 3)
+    return max(_TURNS * min(turn, warrant.width / 2, 0.1), _LEAST_SPOT_MOVE)
+
+
+def _greeks(terms: Terms) -> dict[str, Column]:
+    """Of the contracts that are simulated. Theta needs room between the last reset and expiry."""
     _check(terms)
-    delta, gamma = np.full((2, len(terms.S)), np.nan)
-    for i in range(len(terms.S)):
+    found = {name: np.full(len(terms.S), np.nan) for name in GREEKS if name != "price"}
+    for i, S in enumerate(terms.S):
         warrant = _warrant(terms, i)
-        if moving_average.is_simulated(warrant):
-            levels = warrant.triggers if len(warrant.triggers) else [warrant.K, *warrant.strikes]
-            day = warrant.width / np.sqrt(warrant.days)
-            turn = max(day / np.sqrt(warrant.length), np.abs(np.log(levels)).min() / 3)
-            move = _TURNS * min(turn, warrant.width / 2, 0.1)
-            delta[i], gamma[i] = moving_average.slopes(partial(_warrant, terms, i), move)
-    return {"delta": delta, "gamma": gamma / terms.S}
+        if not moving_average.is_simulated(warrant):
+            continue
+        at_spot, slope = partial(_warrant, terms, i), partial(moving_average.slope, warrant)
+        delta, gamma = moving_average.delta_and_gamma(at_spot, _spot_move(warrant))
+        found["delta"][i], found["gamma"][i] = delta, gamma / S
+        found["vega"][i] = S * slope("sig", _MOVE * warrant.sig)
+        for name, rate in (("r", warrant.r), ("y", warrant.y)):
+            found[f"rho_{name}"][i] = S * slope(name, max(_MOVE * abs(rate), _LEAST_RATE_MOVE))
+        if warrant.T - warrant.t >= _MOVE * warrant.T:
+            found["theta"][i] = -S * slope("T", _MOVE * warrant.T)
+    return found
 
 
 def _cost(arguments: Arguments) -> float:
@@ -139,9 +163,7 @@ def _cost(arguments: Arguments) -> float:
     Topic.WARRANTS,
     ('=ROUND(MovingAverageReset("C",100,100,1,0.5,0.05,0,95,95,5,3),2)', 22.2),
     cost=_cost,
-    pricer=Pricer(
-        _bounds, kinks=_kinks, simulated=True, own_greeks=_delta_and_gamma, prices_for_greeks=20
-    ),
+    pricer=Pricer(_bounds, kinks=_kinks, simulated=True, own_greeks=_greeks, prices_for_greeks=20),
 )
 def MovingAverageReset(
     OpClass: OptionClass,

@@ -24,6 +24,7 @@ from optxl.pricers.warrants import averages
 from optxl.pricers.warrants.bridges import PATHS, Bridges
 
 _STRATA = 4
+_AT_A_TRIGGER = 1e-13  # an average of closes that equal a trigger may round to either side of it
 _TAIL, _CELLS = 7.0, 4096  # the table in z: deviations each way, and its length
 
 
@@ -79,9 +80,21 @@ def strikes_after(warrant: Warrant, block: Bridges) -> In:
     if not len(warrant.triggers):
         low, high = sorted((warrant.strikes[0], warrant.K))
         return np.clip(extremes.ravel(), low, high)
-    # An average of equal closes may round to either side of a trigger that equals them.
-    reached = (sign * (extremes.reshape(-1, 1) / warrant.triggers - 1) <= 1e-13).sum(axis=1)
+    reached = (sign * (extremes.reshape(-1, 1) / warrant.triggers - 1) <= _AT_A_TRIGGER).sum(axis=1)
     return np.append(warrant.K, warrant.strikes)[reached]
+
+
+def touching_spots(warrant: Warrant, levels: In, past_is_fixed: bool) -> In:
+    """With no volatility, the spots at which the extreme average reaches each level."""
+    sign, window, found = warrant.sign, (warrant.past, warrant.length), np.empty((len(levels), 1))
+    closes = _closes(warrant, np.zeros((warrant.days + 1, 1)))
+    levels = levels * (1 + sign * _AT_A_TRIGGER)
+    if not past_is_fixed:  # then every average is in proportion to the spot
+        averages.extremes(sign, closes, *window, 0.0, np.zeros(1), extreme := np.empty(1))
+        return levels / extreme
+    for level, out in zip(levels, found, strict=True):
+        averages.touching_scales(sign, closes[1:], *window, level, out)
+    return found[:, 0]
 
 
 def _closes(warrant: Warrant, walk: In2) -> In2:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from optxl.pricers.arguments import PRICE
+from optxl.pricers.reset.declarations import ResetTrinomial
 from optxl.pricers.warrants import bridges, gains
 from optxl.pricers.warrants.gains import Estimator, Warrant
 from optxl.pricers.warrants.stages import Goal, Stage, best_lean, settled, stages
@@ -23,7 +25,16 @@ def _usual(warrant: Warrant) -> Estimator:
     return (gains.ladder_by_tilt if len(warrant.triggers) else gains.following)(warrant)
 
 
-def price(warrant: Warrant) -> tuple[float, float]:
+def _on_dates(warrant: Warrant) -> float:
+    """The exact price of a ladder on averages of one close, which are the spot."""
+    plain = warrant.sign, 1.0, warrant.K, warrant.T, warrant.sig, warrant.r, warrant.y
+    sign, S, K, T, sig, r, y = np.array(plain)[:, None]
+    triggers = np.clip(warrant.triggers, PRICE.low, PRICE.high)
+    dates = np.linspace(0, warrant.t, warrant.days + 1)[1:]
+    return ResetTrinomial(sign, S, K, T, sig, r, y, triggers, warrant.strikes, dates)[0]
+
+
+def price(warrant: Warrant, may_add_copies: bool = True) -> tuple[float, float]:
     """The price, and the error that it may have as a share of the error allowed."""
     if not is_simulated(warrant):
         walk = np.zeros((warrant.days + 1, 1))
@@ -31,15 +42,27 @@ def price(warrant: Warrant) -> tuple[float, float]:
         resets = len(warrant.strikes) and warrant.days
         strike = gains.strikes_after(warrant, certain) if resets else warrant.K
         return warrant.plain(1.0, strike, 0.0)[0], 0.0
+    if warrant.length == 1 and len(warrant.triggers):
+        return _on_dates(warrant), 0.0
     plain, best = warrant.plain(1.0, np.array([warrant.K, warrant.strikes[-1]]), 0.0)
-    goal = Goal(np.array([plain]), np.ones((1, 1)), TOLERANCE, _LEAST_PRICE, _MOST_PATH_DAYS)
+    accuracy = TOLERANCE, _LEAST_PRICE, _MOST_PATH_DAYS
+    goal = Goal(np.array([plain]), np.ones((1, 1)), *accuracy, may_add_copies)
     usual = _usual(warrant)
-    (found,), miss = settled(stages(goal, [usual]), lambda: stages(goal, [usual], best_lean(usual)))
-    return min(max(found, plain), best), miss
+    found = settled(stages(goal, [usual]), lambda: stages(goal, [usual], best_lean(usual)))
+    return min(max(found.sums[0], plain), best), found.miss
 
 
-def slopes(at_spot: Callable[[float], Warrant], move: float) -> tuple[float, float]:
-    """Delta and gamma, from the warrant at spots of 1 - move, 1 and 1 + move, on the same paths.
+def slope(warrant: Warrant, name: str, move: float) -> float:
+    """In one input. Both prices err alike, so more copies of the paths would only slow it."""
+    up, down = (
+        price(warrant._replace(**{name: getattr(warrant, name) + h}), may_add_copies=False)[0]
+        for h in (move, -move)
+    )
+    return (up - down) / (2 * move)
+
+
+def delta_and_gamma(at_spot: Callable[[float], Warrant], move: float) -> tuple[float, float]:
+    """From the warrant at spots of 1 - move, 1 and 1 + move, on the same paths.
 
     A second difference magnifies noise, so paths are added until gamma itself has settled.
     """

@@ -1,14 +1,17 @@
 """MovingAverageReset."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
+from oracles import short_average
 from oracles.reference import table
 from scipy import special
 from scipy.stats import qmc
 
 import optxl
-from optxl import GBSOption, MovingAverageReset, ResetTrinomial
-from optxl.pricers.warrants import moving_average
+from optxl import GBSOption, MovingAverageReset
+from optxl.pricers.warrants import bridges, moving_average, stages
 
 MARKET = 0.4, 0.05, 0.02
 
@@ -58,20 +61,21 @@ def test_past_closes_and_puts_against_a_plain_simulation(contract):
     assert MovingAverageReset(*contract) == pytest.approx(simulated(*contract), rel=2e-4)
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    ("flag", "S", "K", "T", "triggers", "days"),
+    ("flag", "S", "K", "T", "triggers", "days", "length"),
     [
-        ("C", 100, 100, 1, [95, 90], 21),
-        ("C", 92, 100, 0.5, [90], 63),
-        ("P", 100, 85, 0.3, [108], 30),
-        ("P", 100, 100, 0.4, [104, 115], 100),
-        ("C", 100, 100, 0.004, [99], 1),
+        ("C", 100, 100, 1, [95, 90], 21, 2),
+        ("C", 92, 100, 0.5, [90], 63, 3),
+        ("P", 100, 85, 0.3, [108], 12, 2),
+        ("P", 100, 100, 0.4, [104, 115], 30, 3),
+        ("C", 100, 100, 0.1, [99], 1, 2),
+        ("P", 100, 100, 0.5, [104, 115], 40, 1),
     ],
 )
-def test_an_average_of_one_close_is_a_reset_on_dates(flag, S, K, T, triggers, days):
-    plain = flag, S, K, T, *MARKET, triggers, triggers
-    exact = ResetTrinomial(*plain, np.arange(1, days + 1) / 250)
-    assert MovingAverageReset(*plain, days, 1) == pytest.approx(exact, rel=2e-4)
+def test_short_averages_against_a_grid(flag, S, K, T, triggers, days, length):
+    terms = flag, S, K, T, *MARKET, triggers, triggers, days, length
+    assert MovingAverageReset(*terms) == pytest.approx(short_average.price(*terms), rel=2e-4)
 
 
 @pytest.mark.filterwarnings("error")
@@ -84,12 +88,27 @@ def test_a_strike_that_follows_one_close_far_out_of_the_money():
     assert MovingAverageReset("C", *terms) == pytest.approx(exact, rel=2e-4)
 
 
-def test_a_price_that_has_not_settled_is_doubted_and_still_near(monkeypatch):
+@pytest.mark.filterwarnings("error")
+def test_averages_of_one_close_far_out_of_the_money():
+    terms = "C", 100, 130, 0.09, *MARKET, [92, 88], [100, 97], 21, 1
+    assert MovingAverageReset(*terms) == pytest.approx(short_average.price(*terms, 10), rel=2e-5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_near_miss_gets_more_copies_of_the_paths(monkeypatch):
     monkeypatch.setattr(moving_average, "_MOST_PATH_DAYS", 1)
-    plain = "C", 100, 130, 0.09, *MARKET, 92, 100
+    terms = "C", 100, 110, 0.2, 0.3, 0.05, 0.02, [94], [95], 10, 3
+    assert MovingAverageReset(*terms) == pytest.approx(short_average.price(*terms), rel=2e-4)
+
+
+def test_a_price_that_cannot_settle_is_doubted_at_once_and_still_near(monkeypatch):
+    monkeypatch.setattr(moving_average, "_MOST_PATH_DAYS", 1)
+    monkeypatch.setattr(bridges, "block", drawn := Mock(wraps=bridges.block))
+    terms = "C", 100, 130, 0.09, *MARKET, [92], [100], 21, 2
     with pytest.warns(UserWarning, match="K = 130.*off by more than 0.02%"):
-        found = MovingAverageReset(*plain, 21, 1)
-    assert found == pytest.approx(ResetTrinomial(*plain, np.arange(1, 22) / 250), rel=3e-3)
+        (found,) = MovingAverageReset("C", np.array([100.0]), *terms[2:])
+    assert found == pytest.approx(short_average.price(*terms), rel=3e-3)
+    assert drawn.call_count * bridges.PATHS < 3 * stages.FIRST_PATHS
 
 
 def test_where_nothing_is_left_to_chance():
