@@ -122,3 +122,18 @@ def test_every_pricer_is_held_against_a_second_method():
             if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "PRICERS":
                 held.update(ast.literal_eval(node.value))
     assert held == {name for name, function in registry.functions().items() if function.pricer}
+
+
+@pytest.mark.parametrize(
+    ("pricer", "rest"),
+    [
+        ("AmericanOption", (0.3, 0.05, 0.01)),
+        ("BAWAmericanApprox", (0.05, 0.01, 0.3)),
+        ("MovingAverageReset", (0.3, 0.05, 0.01, 90, 90, 0, 3)),
+    ],
+)
+def test_theta_at_expiry_a_tick_from_the_strike(pricer, rest):
+    """Black and Scholes's equation with no gamma: y S - r K in the money, and 0 out of it."""
+    S = np.array([99.5, 99.99, 100.01, 100.5])
+    theta = optxl.FDGreeks(pricer, "C", S, 100, 0, *rest)[:, 4]
+    assert theta == pytest.approx((0.01 * S - 5) * (S > 100), abs=1e-3)

@@ -16,6 +16,8 @@ _WIDTHS = 0.1  # the spot moves at most this many standard deviations, or gamma 
 # when the forward is close to the strike.
 _SMALLEST_SPOT_SHARE, _SMALLEST_AT_THE_MONEY = 1e-5, 1e-10
 _TIME_TO_A_DATE = 0.02  # theta moves by at most this share of it
+# At expiry, time moves so little that the nearest kink stays this many standard deviations away.
+_WIDTHS_TO_A_KINK, _SHORTEST_TIME = 10, 1e-15
 
 
 def moving(function: Function, role: Role) -> list[str]:
@@ -47,7 +49,7 @@ def bumps_for(function: Function, terms: Terms) -> Bumps:
 
 def _time_bump(function: Function, terms: Terms, T: Column) -> Bump:
     """No date may come close to passing."""
-    size = np.where(T > 0, _SHARE * T, _SMALLEST_BUMP)
+    size = _SHARE * T if T.all() else np.where(T > 0, _SHARE * T, _time_at_expiry(function, terms))
     for parameter in function.parameters:
         value = terms[parameter.name]
         if parameter.kind.role in (Role.EXPIRY, Role.DATE) and value is not None:
@@ -55,6 +57,17 @@ def _time_bump(function: Function, terms: Terms, T: Column) -> Bump:
             soonest = ahead if parameter.kind.per_contract else ahead.min()
             size = np.minimum(size, _TIME_TO_A_DATE * soonest)
     return Bump(size)
+
+
+def _time_at_expiry(function: Function, terms: Terms) -> Any:
+    """Any longer, and the time value around a kink would reach the spot."""
+    if not (function.pricer and function.pricer.kinks):
+        return _SMALLEST_BUMP
+    size: Any = _SMALLEST_BUMP
+    for kink in function.pricer.kinks(terms):
+        time = (np.log(terms.S / kink) / (_WIDTHS_TO_A_KINK * terms.sig)) ** 2
+        size = np.minimum(size, np.where(time > 0, time, np.inf))
+    return np.maximum(size, _SHORTEST_TIME)
 
 
 def shifted(function: Function, name: str, value: Any, amount: Any) -> Any:

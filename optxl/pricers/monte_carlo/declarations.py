@@ -142,6 +142,7 @@ _declare = functools.partial(declare, Topic.MONTE_CARLO, cost=lambda given: work
     pricer=Pricer(
         _bounds,
         simulated=True,
+        adjust_bumps=greeks.adjust_bumps,
         own_greeks=greeks.simulated_greeks,
         prices_for_greeks=greeks.prices_for_greeks,
     ),

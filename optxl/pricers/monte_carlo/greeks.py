@@ -12,8 +12,9 @@ import numpy as np
 
 from optxl.dispatch.errors import Arguments
 from optxl.dispatch.kinds import Column
-from optxl.dispatch.pricer import GREEKS
-from optxl.dispatch.roles import Terms
+from optxl.dispatch.pricer import GREEKS, Bumps
+from optxl.dispatch.roles import Role, Terms
+from optxl.numerics.elementary import EPSILON
 from optxl.pricers.monte_carlo.bucket import engine
 from optxl.pricers.monte_carlo.bucket.budget import Workload
 from optxl.pricers.monte_carlo.bucket.engine import Plan, Run
@@ -31,6 +32,7 @@ _MOVED_RUNS = 11  # each of five inputs both ways, and none
 # Standard errors of the first step's delta, and of its gamma as a share, that need no second look.
 _GOOD_DELTA, _GOOD_GAMMA = 4e-4, 0.004
 _CLEAR = 3  # standard errors
+_INSTANT = 1e-8  # a move of a rate or of time, where nothing is simulated
 
 
 def _workloads(arguments: Arguments) -> tuple[Workload, Workload]:
@@ -48,8 +50,10 @@ def simulated_greeks(terms: Terms) -> dict[str, Column]:
     plan, moved = (plan_for(terms, work) for work in _workloads(terms))
     contract, found = plan.contract, dict.fromkeys(GREEKS, 0.0)
     if contract.certain and not contract.knocked_out:
-        return {} if contract.T else _at_expiry(contract)
-    if not contract.knocked_out:
+        found = _certain_greeks(contract)
+        if not contract.T:
+            found["theta"] = _theta_at_expiry(contract, terms.sig, found["gamma"] > 0)
+    elif not contract.knocked_out:
         run = engine.run(plan)
         price = engine.bounded(run).point
         if 0 < price <= contract.payoff_today:
@@ -59,15 +63,37 @@ def simulated_greeks(terms: Terms) -> dict[str, Column]:
     return {name: np.array([value], float) for name, value in found.items()}
 
 
-def _at_expiry(contract: Bermudan) -> dict[str, Column]:
-    """The payoff's delta and gamma. FDGreeks takes differences for the rest."""
-    sign = contract.payoff.sign
-    lead = np.max(sign * (contract.S - contract.K))
-    if contract.payoff.floating_strike is not None:
-        return {}
-    if lead:
-        return {"delta": np.array([sign * (lead > 0)], float), "gamma": np.zeros(1)}
-    return {"gamma": np.array([math.inf]), "theta": np.array([-math.inf])}
+def adjust_bumps(terms: Terms, bumps: Bumps) -> None:
+    """FDGreeks moves only a contract that is certain, whose price is exact but full of kinks."""
+    for role in (Role.RATE, Role.YIELD):
+        bumps[role].size = np.full(1, _INSTANT)
+    bumps[Role.EXPIRY].size = np.full(1, _INSTANT * (terms.T or 1))
+
+
+def _certain_greeks(contract: Bermudan) -> dict[str, float]:
+    """The price is the payoff on the best date, a straight line in the leading asset's spot."""
+    sign, payoffs = contract.payoff.sign, contract.certain_payoffs()
+    price, t = payoffs.max(), contract.times[payoffs.argmax()]
+    if not price:
+        nudged = replace(contract, S=contract.S * (1 + sign * 4 * EPSILON))
+        return {"gamma": math.inf} if nudged.certain_payoffs().any() else {"delta": 0, "gamma": 0}
+    leader = np.argmax(sign * (np.log(contract.S) - contract.y * t))
+    strike = contract.K * np.exp(-contract.r * t)
+    if abs(price + sign * strike) < _INSTANT * strike:  # the spot is lost in the strike's rounding
+        return {"gamma": 0}
+    return {"delta": (price + sign * strike) / contract.S[leader], "gamma": 0}
+
+
+def _theta_at_expiry(contract: Bermudan, sig: Column, on_a_kink: bool) -> float:
+    """Volatility counts only on a kink: at the money, at a record, or with two assets leading."""
+    lead = contract.payoff.sign * (contract.S - contract.K)
+    tied = (lead == lead.max()) & (lead > 0)
+    rivalry = contract.spread_volatilities[np.ix_(tied, tied)].any()
+    at_a_record = contract.payoff.floating_strike is not None
+    if rivalry or ((on_a_kink or at_a_record) and sig.any()):
+        return -math.inf
+    later = replace(contract, T=_INSTANT).certain_payoffs().max()
+    return (contract.payoff_today - later) / _INSTANT
 
 
 def _held_greeks(run: Run, price: float, plan: Plan) -> dict[str, float]:

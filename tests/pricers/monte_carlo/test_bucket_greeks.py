@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from oracles import bermudan
 from oracles.bucket_greeks import FILE, MARKET
@@ -88,3 +89,35 @@ def test_daily_dates_are_not_refused(monkeypatch, payoff, assets, steps):
 def test_greeks_of_too_many_paths_are_refused():
     with pytest.raises(optxl.InputError, match="OPTXL_MAX_SECONDS"):
         greeks(MARKET | {"Payoff": "put", "S": 95, "Steps": 252, "Paths": 10**6})
+
+
+@pytest.mark.parametrize(
+    ("contract", "expected"),
+    [
+        (("put", 99.9995, 100, 1, 0, 0.05, 0), (-1, 0, 0, 0, 0)),
+        (("put", 100.0005, 100, 1, 0, 0, 0), (0, 0, 0, 0, 0)),
+        (("put", 100, 100, 1, 0, 0.05, 0), (np.nan, np.nan, 0, 0, 0)),
+        (("call", 95.1235, 100, 1, 0, 0.05, 0), (1, 0, -4.75615, 95.1229, -95.1235)),
+        (("max-call", [90, 95.1235], 100, 1, 0, 0.05, 0), (1, 0, -4.75615, 95.1229, -95.1235)),
+    ],
+)
+def test_with_no_volatility_beside_the_money(contract, expected):
+    """Delta, gamma, theta and the rhos are those of a forward, of the payoff, or of nothing."""
+    found = optxl.FDGreeks("BucketMC", *contract, 4)[[1, 2, 4, 5, 6]]
+    on_the_kink = int(np.isnan(expected[1]))  # where delta has two values
+    assert found[on_the_kink:] == pytest.approx(expected[on_the_kink:], abs=1e-4, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("contract", "theta"),
+    [
+        (("put", 100.1, 100), 0),
+        (("call", 100.1, 100), -5),
+        (("max-call", [100, 90], 95), -4.75),
+        (("max-call", [100, 100], 95), np.nan),
+        (("lookback-call", 100, None), np.nan),
+    ],
+)
+def test_theta_at_expiry_is_the_interest_on_the_strike_or_is_infinite(contract, theta):
+    found = optxl.FDGreeks("BucketMC", *contract, 0, 0.3, 0.05, 0, 4)
+    assert found[4] == pytest.approx(theta, abs=1e-4, nan_ok=True)
