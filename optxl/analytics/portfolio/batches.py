@@ -89,11 +89,15 @@ def _schedules(lines: Lines, places: LinePlaces) -> Iterator[tuple[LinePlaces, t
     schedules = defaultdict(list)
     for name, date, amount in lines.dividends:
         schedules[name_key(name)].append((date, amount))
+    if not schedules:
+        return
+    places = places[np.argsort(lines.group[places], kind="stable")]
+    starts = np.searchsorted(lines.group[places], np.arange(len(lines.names) + 1))
     for group, key in enumerate(lines.names):
         if key not in schedules:
             continue
         dates, amounts = np.array(schedules[key]).T
-        own = places[lines.group[places] == group]
+        own = places[starts[group] : starts[group + 1]]
         for today in np.unique(lines.date[own]):
             due = (dates > today) & (amounts > 0)
             paying = (lines.date[own] == today) & (
