@@ -137,3 +137,9 @@ def test_theta_at_expiry_a_tick_from_the_strike(pricer, rest):
     S = np.array([99.5, 99.99, 100.01, 100.5])
     theta = optxl.FDGreeks(pricer, "C", S, 100, 0, *rest)[:, 4]
     assert theta == pytest.approx((0.01 * S - 5) * (S > 100), abs=1e-3)
+
+
+def test_theta_at_expiry_on_a_trigger_that_has_reset():
+    """The kink is a rounding away, and calls for no shorter move."""
+    found = optxl.FDGreeks("ResetTrinomial", "C", 90, 100, 0, 0.3, 0.05, 0.01, 90, 80, 0)
+    assert found[4] == pytest.approx(0.01 * 90 - 0.05 * 80, abs=1e-3)

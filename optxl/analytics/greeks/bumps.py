@@ -18,6 +18,7 @@ _SMALLEST_SPOT_SHARE, _SMALLEST_AT_THE_MONEY = 1e-5, 1e-10
 _TIME_TO_A_DATE = 0.02  # theta moves by at most this share of it
 # At expiry, time moves so little that the nearest kink stays this many standard deviations away.
 _WIDTHS_TO_A_KINK, _SHORTEST_TIME = 10, 1e-15
+_ON_A_KINK = 1e-12  # a spot that is nearer than this share of itself
 
 
 def moving(function: Function, role: Role) -> list[str]:
@@ -65,8 +66,9 @@ def _time_at_expiry(function: Function, terms: Terms) -> Any:
         return _SMALLEST_BUMP
     size: Any = _SMALLEST_BUMP
     for kink in function.pricer.kinks(terms):
-        time = (np.log(terms.S / kink) / (_WIDTHS_TO_A_KINK * terms.sig)) ** 2
-        size = np.minimum(size, np.where(time > 0, time, np.inf))
+        distance = np.abs(np.log(terms.S / kink))
+        time = (distance / (_WIDTHS_TO_A_KINK * terms.sig)) ** 2
+        size = np.fmin(size, np.where(distance > _ON_A_KINK, time, np.inf))
     return np.maximum(size, _SHORTEST_TIME)
 
 

@@ -65,9 +65,8 @@ def simulated_greeks(terms: Terms) -> dict[str, Column]:
 
 def adjust_bumps(terms: Terms, bumps: Bumps) -> None:
     """FDGreeks moves only a contract that is certain, whose price is exact but full of kinks."""
-    for role in (Role.RATE, Role.YIELD):
-        bumps[role].size = np.full(1, _INSTANT)
-    bumps[Role.EXPIRY].size = np.full(1, _INSTANT * (terms.T or 1))
+    for role in (Role.RATE, Role.YIELD, Role.EXPIRY):
+        bumps[role].size = np.minimum(bumps[role].size, _INSTANT)
 
 
 def _certain_greeks(contract: Bermudan) -> dict[str, float]:
