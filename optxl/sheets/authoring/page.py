@@ -103,7 +103,7 @@ class Page:
 
     def output(self, name: str, address: str, style: Style, *, varies: bool = False) -> None:
         """Cells that the macro writes by `name`."""
-        self.put(address, None, styles.VALUE | style)
+        self.put(address, None, styles.RESULT | style)
         self.names[OUTPUT + name] = Area.parse(address)
         if varies:
             self.varying.append(Area.parse(address))

@@ -29,7 +29,7 @@ HEADER: Style = _BOX | {
 }
 LABEL: Style = _BOX | {"bold": True, "font_color": NAVY, "bg_color": "#E9EEF6", "indent": 1}
 INPUT: Style = _BOX | {"font_color": "#0000C0", "bg_color": "#FFF8DC", "align": "center"}
-VALUE: Style = _BOX | {"align": "right"}
+RESULT: Style = _BOX | {"align": "right"}
 STATUS: Style = {"text_wrap": True, "indent": 1}
 STATUS_GOOD: Style = {"font_color": "#1B6B3A", "bg_color": "#EAF5EC"}
 STATUS_CAUTION: Style = {"font_color": "#7A4300", "bg_color": "#FFE2B0"}

@@ -46,7 +46,7 @@ def _figure() -> Page:
     for name, labels, cells in (("d", "D5:D7", "E5:F7"), ("minus_d", "D9:D11", "E9:F11")):
         page.put(labels, ["Value", "NorPdf", "NorCdf"], styles.LABEL)
         page.output(name, cells, styles.decimals(5))
-    page.put("E9:F9", None, styles.VALUE | styles.decimals(4))
+    page.put("E9:F9", None, styles.RESULT | styles.decimals(4))
     page.button("Book1", "E13:F14", status="A16:H17")
     page.text("A13:C14", INPUT_HINT)
     page.put("H4", "Black-Scholes price and Greeks", styles.SECTION)
@@ -70,7 +70,7 @@ def _greeks_against_spot() -> Page:
     for flag, label, first, last in (("C", "Call", "B", "H"), ("P", "Put", "I", "O")):
         page.text(f"{first}{top - 2}:{last}{top - 2}", label, styles.HEADER)
         formula = f'=GBSGreeks("{flag}",{spots},{rest},Sheet1!H2)'
-        page.formula(f"{first}{top}:{last}{bottom}", formula, styles.VALUE | styles.decimals(4))
+        page.formula(f"{first}{top}:{last}{bottom}", formula, styles.RESULT | styles.decimals(4))
     places = ("A3:E14", "F3:J14", "K3:O14", "A15:E26", "F15:J26", "K15:O26")
     for place, label, call, put in zip(places, GREEK_LABELS, "BCDEFG", "IJKLMN", strict=False):
         series = [

@@ -70,7 +70,7 @@ def _error_against_bump() -> Page:
     page.heights[7] = 30
     S, rest = "Sheet1!$A$2", ",".join(f"Sheet1!${column}$2" for column in "BCDEF")
     page.put("A3:C3", ["C(S)", "Delta", "Gamma"], styles.HEADER)
-    value = styles.VALUE | styles.decimals(6)
+    value = styles.RESULT | styles.decimals(6)
     page.formula("A4", f'=GBSOption("C",{S},{rest})', value)
     page.formula("B4", f'=GBSDelta("C",{S},{rest})', value)
     page.formula("C4", f"=GBSGamma({S},{rest})", value)
@@ -89,7 +89,7 @@ def _error_against_bump() -> Page:
             ("F", f"((C{row}-$A$4)-($A$4-B{row}))/{h}^2-$C$4"),
         ):  # a log scale cannot show an error of exactly 0
             formula = f"=MAX(ABS({error}),1E-16)"
-            page.formula(f"{column}{row}", formula, styles.VALUE | styles.SCIENTIFIC)
+            page.formula(f"{column}{row}", formula, styles.RESULT | styles.SCIENTIFIC)
     series = [
         Series(name, bumps, f"{column}{top}:{column}{bottom}", "both")
         for name, column in zip(headers[3:], "DEF", strict=True)

@@ -17,7 +17,7 @@ _DIVIDEND = {"S": 100, "K": 100, "t1": 0.75, "T2": 1, "r": 0.08, "D": 5, "sig": 
 _BIVARIATE = {"a": 0.5, "b": -0.25, "rho": 0.6}
 _BOTH = ["C", "P"]
 _COMPARISON = ["Formula", "True price", "Error", "European", "Early-exercise premium"]
-_NUMBER = styles.VALUE | styles.decimals(4)
+_NUMBER = styles.RESULT | styles.decimals(4)
 # The Barone-Adesi-Whaley inputs, as the live sheets see them.
 _K, _T, _R, _Y, _SIG = (f"Sheet1!${column}$3" for column in "BCDEF")
 

@@ -5,7 +5,7 @@ from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Chart, Page, Series
 from optxl.sheets.examples.shared_layout import input_row, live_page, spot_column
 
-_PRICE = styles.VALUE | styles.decimals(4)
+_PRICE = styles.RESULT | styles.decimals(4)
 _HEADINGS = [None, "Formula", "European", "Early-exercise premium"]
 _STEPS = 200
 # The inputs of Barone-Adesi-Whaley from K on, as the other sheets see them.
@@ -45,7 +45,7 @@ def _formulas() -> Page:
     page.put("A16", "The bivariate normal distribution", styles.SECTION)
     input_row(page, "A17", "BiNorCdf", {"a": 0.5, "b": -0.25, "rho": 0.6})
     page.put("D17", "M(a, b, rho)", styles.HEADER)
-    page.formula("D18", "=BiNorCdf(A18,B18,C18)", styles.VALUE | styles.decimals(8))
+    page.formula("D18", "=BiNorCdf(A18,B18,C18)", styles.RESULT | styles.decimals(8))
 
     page.heights.update({4: 8, 5: 30, 12: 8, 13: 30})
     page.text(

@@ -5,7 +5,7 @@ from optxl.hosts.portable.examples.european import NEEDS
 from optxl.sheets.authoring import styles
 from optxl.sheets.authoring.page import Page
 
-_WRAPPED = styles.VALUE | {"align": "left", "text_wrap": True}
+_WRAPPED = styles.RESULT | {"align": "left", "text_wrap": True}
 
 
 def pages() -> list[Page]:
@@ -26,7 +26,7 @@ def pages() -> list[Page]:
         page.put(f"B{row}:C{row}", [summary, example], _WRAPPED)
         spills = function.columns and not example.startswith("=INDEX(")
         first = f"=INDEX({example[1:]},1,1)" if spills else example
-        page.formula(f"D{row}", first, styles.VALUE | styles.decimals(4))
+        page.formula(f"D{row}", first, styles.RESULT | styles.decimals(4))
         page.heights[row] = 40 if len(summary) > 100 else 28
     page.frozen = "A4"
     return [blank, page]

@@ -142,7 +142,7 @@ def _results(page: Page) -> None:
     page.put("H2:J2", [None, "Estimate", "Std. error"], styles.HEADER)
     page.put("H3:H5", ["Price", "Stage 2", "Stage 3"], styles.LABEL)
     page.output("stages", "I3:J5", styles.decimals(5))
-    page.put("I3", None, styles.VALUE | styles.decimals(5) | {"bold": True})
+    page.put("I3", None, styles.RESULT | styles.decimals(5) | {"bold": True})
     page.button("BucketPrice", "L2:M3", status="L4:P8")
     page.text(
         "A25:F29",

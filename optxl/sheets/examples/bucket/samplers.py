@@ -50,7 +50,7 @@ def page() -> Page:
         page.put(Area(_FIRST_SAMPLER - 1, left, 1, width).address(), list(_FIGURES), header)
         for column, decimals in enumerate(_FIGURES.values(), left):
             cells = Area(_FIRST_SAMPLER, column, height).address()
-            page.put(cells, None, styles.VALUE | styles.decimals(decimals))
+            page.put(cells, None, styles.RESULT | styles.decimals(decimals))
     return page
 
 

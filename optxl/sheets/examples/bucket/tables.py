@@ -103,9 +103,9 @@ def _page(number: str) -> Page:
             Area(at, 0, 1, 3).address(), labels, styles.LABEL | {"align": "center", "indent": 0}
         )
         figures = [*row.figures.values(), row.true]
-        page.put(Area(at, 9, 1, 7).address(), figures, styles.VALUE | styles.decimals(4))
+        page.put(Area(at, 9, 1, 7).address(), figures, styles.RESULT | styles.decimals(4))
     page.output("results", Area(_TOP, 3, len(rows), 6).address(), styles.decimals(4))
-    page.put(Area(_TOP, 8, len(rows)).address(), None, styles.VALUE | styles.PERCENT)
+    page.put(Area(_TOP, 8, len(rows)).address(), None, styles.RESULT | styles.PERCENT)
     page.frozen = f"A{_TOP + 1}"
     return page
 

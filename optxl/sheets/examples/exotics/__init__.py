@@ -146,7 +146,7 @@ def _add_charts(page: Page) -> None:
     page.put(f"E{top - 1}:H{top - 1}", ["Dates", "On dates", "Always", "Gap"], styles.HEADER)
     page.output("monitoring", f"E{top}:H{bottom}", styles.decimals(4))
     counts, gaps = (f"{column}{top}:{column}{bottom}" for column in "EH")
-    page.put(counts, None, styles.VALUE | styles.WHOLE)
+    page.put(counts, None, styles.RESULT | styles.WHOLE)
     title, series = "Watched on dates, less watched always", [Series("Gap", counts, gaps, "both")]
     page.charts.append(Chart("J15:P25", title, "Number of dates", "", series, {"log_base": 10}))
 

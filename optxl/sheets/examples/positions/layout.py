@@ -96,7 +96,7 @@ def _list(page: Page) -> None:
     outputs = Area(LIST_HEADINGS.row, LIST_HEADINGS.width + 1, 1, len(RESULTS) + 1)
     for name, area, headings, base, columns in (
         (INPUT + "lines", LIST_HEADINGS, HEADINGS, styles.INPUT | {"align": "right"}, _LIST),
-        (OUTPUT + "lines", outputs, [*RESULTS, "Note"], styles.VALUE, _RESULTS),
+        (OUTPUT + "lines", outputs, [*RESULTS, "Note"], styles.RESULT, _RESULTS),
     ):
         page.put(area.address(), headings, styles.HEADER)
         page.names[name] = area
@@ -145,10 +145,10 @@ def _risk(positions: Page) -> Page:
     outputs = {
         "spot_moves": ("B4:H4", styles.HEADER | _SIGNED),
         "vol_moves": ("A5:A9", styles.HEADER | _SIGNED),
-        "profits": ("B5:H9", styles.VALUE | _MONEY),
+        "profits": ("B5:H9", styles.RESULT | _MONEY),
         "underlyings": (Area(12, 0, 1, 1 + len(BY_UNDERLYING)).address(), styles.HEADER),
         "smile_caption": ("L3", styles.SECTION),
-        "smile": (smile.address(), styles.VALUE),
+        "smile": (smile.address(), styles.RESULT),
     }
     for name, (address, style) in outputs.items():
         page.put(address, None, style)
@@ -173,7 +173,7 @@ def _smile(page: Page, table: Area) -> None:
     series = []
     for across in range(0, table.width, 2):
         x, y = (table.cell(1, across + side)._replace(height=STRIKES).address() for side in (0, 1))
-        page.put(y, None, styles.VALUE | styles.PERCENT)
+        page.put(y, None, styles.RESULT | styles.PERCENT)
         series.append(
             Series(f"={page.name}!{table.cell(0, across + 1).address('$')}", x, y, "both")
         )
@@ -221,6 +221,6 @@ def _notes() -> Page:
     page.heights[1] = 21
     for row, (topic, text) in enumerate(_NOTES.items(), 3):
         page.put(f"A{row}", topic, styles.LABEL)
-        page.put(f"B{row}", " ".join(text.split()), styles.VALUE | _LEFT | {"text_wrap": True})
+        page.put(f"B{row}", " ".join(text.split()), styles.RESULT | _LEFT | {"text_wrap": True})
         page.heights[row] = 36
     return page

@@ -48,7 +48,7 @@ def layout() -> Page:
     page.put(f"I{_TOP - 1}:L{_TOP - 1}", ["Steps", *names], styles.HEADER)
     page.output("prices", f"I{_TOP}:L{bottom}", styles.decimals(4))
     steps = f"I{_TOP}:I{bottom}"
-    page.put(steps, None, styles.VALUE | styles.WHOLE)
+    page.put(steps, None, styles.RESULT | styles.WHOLE)
     series = [
         Series(name, steps, f"{column}{_TOP}:{column}{bottom}", look)
         for name, column, look in zip(names, "JKL", ("line", "points", "dashed"), strict=True)

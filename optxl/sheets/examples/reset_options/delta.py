@@ -35,7 +35,7 @@ def layout() -> Page:
     page.put(f"I{_TOP - 1}:N{_TOP - 1}", _HEADERS, styles.HEADER)
     page.output("curves", f"I{_TOP}:N{bottom}", styles.decimals(4))
     percent = {"num_format": "+0%;-0%;0%"}
-    page.put(moves, None, styles.VALUE | percent)
+    page.put(moves, None, styles.RESULT | percent)
     axis = percent | {"min": -_SPAN, "max": _SPAN, "major_unit": 0.05}
     for place, title, ours, plain, look in (
         ("I4:N15", "Delta", delta, plain_delta, "points"),

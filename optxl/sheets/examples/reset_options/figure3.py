@@ -74,7 +74,7 @@ def layout() -> Page:
     page.output("prices", f"I{_TOP}:K{bottom}", styles.decimals(4))
     page.output("times", f"L{_TOP}:N{bottom}", styles.decimals(1), varies=True)
     steps = f"I{_TOP}:I{bottom}"
-    page.put(steps, None, styles.VALUE | styles.WHOLE)
+    page.put(steps, None, styles.RESULT | styles.WHOLE)
     series = [
         Series(name, steps, f"{column}{_TOP}:{column}{bottom}", "both")
         for name, column in zip(TREE_NAMES.values(), "LM", strict=True)

@@ -79,25 +79,25 @@ def layout() -> Page:
     page.text("A4:B4", "Steps", styles.HEADER)
     headers = ["Node resets", "Printed price", "Our price", "Relative error", "Printed time, s"]
     page.put("A5:N5", ["Printed", "True", *[*headers, "Our time,\nµs"] * 2], styles.HEADER)
-    page.put("A6:B17", [steps for row in _PRINTED for steps in row[:2]], styles.VALUE)
+    page.put("A6:B17", [steps for row in _PRINTED for steps in row[:2]], styles.RESULT)
     for side, (title, columns) in enumerate(
         (("Ritchken's tree", "CDEFGH"), ("Combination", "IJKLMN"))
     ):
         node, printed, ours, error, then, now = (f"{c}6:{c}17" for c in columns)
         rules, figures, seconds = zip(*(row[2 + side] for row in _PRINTED), strict=True)
         page.text(f"{columns[0]}4:{columns[-1]}4", title, styles.HEADER)
-        page.put(node, ["yes" if rule else "no" for rule in rules], styles.VALUE)
-        page.put(printed, figures, styles.VALUE | styles.decimals(4))
+        page.put(node, ["yes" if rule else "no" for rule in rules], styles.RESULT)
+        page.put(printed, figures, styles.RESULT | styles.decimals(4))
         page.output(_METHODS[side], f"{columns[2]}6:{columns[3]}17", styles.decimals(4))
-        page.put(ours, None, styles.VALUE | styles.decimals(4) | {"bold": True})
-        page.put(error, None, styles.VALUE | styles.PERCENT)
-        page.put(then, seconds, styles.VALUE | styles.decimals(2))
+        page.put(ours, None, styles.RESULT | styles.decimals(4) | {"bold": True})
+        page.put(error, None, styles.RESULT | styles.PERCENT)
+        page.put(then, seconds, styles.RESULT | styles.decimals(2))
         page.output(f"{_METHODS[side]}_times", now, styles.decimals(1), varies=True)
     page.text("A19:D19", "Other figures of the report", styles.HEADER)
     page.put("E19:F19", ["Printed", "Ours"], styles.HEADER)
     for row, (label, figure) in enumerate(_EXAMPLES.items(), 20):
         page.text(f"A{row}:D{row}", label, styles.LABEL)
-        page.put(f"E{row}", figure, styles.VALUE | styles.decimals(4))
+        page.put(f"E{row}", figure, styles.RESULT | styles.decimals(4))
     page.output("examples", "F20:F23", styles.decimals(4))
     page.text(
         "H19:N24",

@@ -136,7 +136,7 @@ def layout() -> Page:
     page.output("figures", "B16:B22", styles.decimals(4) | {"shrink": True})
     page.put("Z4", "Spot above, value below", styles.HEADER | {"text_wrap": False})
     for row, (colour, meaning) in enumerate(_LEGEND.values(), 5):
-        page.put(f"Z{row}", meaning, styles.VALUE | {"bg_color": colour, "align": "center"})
+        page.put(f"Z{row}", meaning, styles.RESULT | {"bg_color": colour, "align": "center"})
     page.put("Z10", "What to see", styles.SECTION)
     page.text("Z11:Z26", _TO_SEE)
     return page

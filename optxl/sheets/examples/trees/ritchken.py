@@ -180,7 +180,7 @@ def _add_tables(page: Page) -> None:
         header = area._replace(row=area.row - 1, height=1)
         page.put(header.address(), ["Step", *headers], styles.HEADER)
         page.output(name, area.address(), styles.decimals(2) | {"shrink": True})
-        page.put(area._replace(width=1).address(), None, styles.VALUE)
+        page.put(area._replace(width=1).address(), None, styles.RESULT)
 
 
 def _layout(name: str, title: str, changes: dict[str, Any], to_see: str) -> Page:
@@ -204,7 +204,7 @@ def _layout(name: str, title: str, changes: dict[str, Any], to_see: str) -> Page
     page.text("R4:S4", "Figures", styles.HEADER)
     page.put("R5:R11", _FIGURES, styles.LABEL)
     page.output("figures", "S5:S11", styles.decimals(4) | {"shrink": True})
-    page.put("S7:S8", None, styles.VALUE)
+    page.put("S7:S8", None, styles.RESULT)
     page.put("R13", "What to see", styles.SECTION)
     page.text("R14:S26", _STRETCH + to_see)
     page.charts.append(_chart("F4:P26"))

@@ -145,7 +145,7 @@ def pages() -> list[Page]:
         ("M6", styles.decimals(4)),
         ("M9", styles.PERCENT),
     ):
-        page.put(address, None, styles.VALUE | style)
+        page.put(address, None, styles.RESULT | style)
     used = f"C{last + 1 - len(_OPTIONAL)}:C{last}"
     for row in range(_TOP + 1, last + 1 - len(_OPTIONAL)):  # by every type
         page.put(f"C{row}", "used", USED_MARK)
