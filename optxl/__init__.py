@@ -7,7 +7,7 @@ from optxl.dispatch.from_python import python_function as _python_function
 from optxl.dispatch.registry import functions as _functions
 from optxl.dispatch.registry import load_declarations as _load_declarations
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 
 _load_declarations("optxl.pricers", "optxl.analytics")
 globals().update({name: _python_function(declared) for name, declared in _functions().items()})
