@@ -6,6 +6,7 @@ import optxl
 from optxl.hosts.headless.workbook import Workbook
 from optxl.sheets.catalog import shipped
 from optxl.sheets.examples.exotics.contracts import EXOTICS
+from optxl.sheets.runtime.status import CAUTION
 
 PLAIN = "C", 100, 100, 1, 0.3, 0.05, 0.02
 MARKET = PLAIN[3:]
@@ -76,15 +77,14 @@ def test_a_refusal_names_the_cell_and_an_unused_cell_does_not_matter(open_book):
     assert workbook.press().startswith("Calculated")
 
 
-@pytest.mark.parametrize("strike", [None, 0])
-def test_a_lookback_with_no_strike_is_refused_and_the_floating_one_needs_none(open_book, strike):
+@pytest.mark.parametrize(("strike", "plain"), [(None, 100), (0, 0)])
+def test_a_lookback_with_no_strike_says_that_it_floats(open_book, strike, plain):
     workbook = open_book("Exotics")
     workbook.set("B7", strike)
     workbook.set("B4", "lookback")
     status = workbook.press()
-    assert status.startswith("Not calculated: B7 (K)")
-    assert "floating lookback" in status
-    workbook.set("B4", "floating lookback")
-    workbook.set("B7", None)
-    assert "Only the plain option has a fixed strike, 100." in workbook.press()
-    assert workbook.get("G5") == pytest.approx(optxl.GBSOption(*PLAIN))
+    assert status.startswith("Calculated floating lookback")
+    assert "K is blank, so the strike floats" in status.partition(CAUTION)[2]
+    assert f"Only the plain option has a fixed strike, {plain}." in status
+    assert workbook.get("F5") == pytest.approx(optxl.LookbackOption("C", 100, 0, *MARKET, None, 12))
+    assert workbook.get("G5") == pytest.approx(optxl.GBSOption("C", 100, plain + 1e-9, *MARKET))

@@ -94,7 +94,7 @@ def _exported_names(document: Any) -> dict[int, str]:
     found = {}
     for name in document.NamedRanges:
         match = _EXPORTED.fullmatch(name.Name)
-        if match and f"_xlpm.check;optxl.{match[1]}.one(".lower() in name.Content.lower():
+        if match and re.search(rf"check\s*[;,]\s*optxl\.{match[1]}\.one\(", name.Content, re.I):
             found[name.TokenIndex] = match[1]
     return found
 

@@ -75,10 +75,10 @@ def calculate(form: Form) -> Results:
     name = form.read("Contract", _CONTRACT)
     exotic = EXOTICS[name]
     terms = _read(form, exotic)
-    if name == "lookback" and not terms["K"]:  # the function would price the floating one
-        raise form.refusal(
-            "K", 'this lookback needs a strike; for none, choose "floating lookback"'
-        )
+    if name == "lookback" and not terms["K"]:
+        form.caution("K is blank, so the strike floats: type one for a fixed lookback")
+        name = "floating lookback"
+        exotic = EXOTICS[name]
     greeks = optxl.FDGreeks(exotic.function, **terms)
     plain = _plain_terms(form)
     pricer = "AmericanOption" if terms.get("Style") == "A" else "GBSOption"
@@ -88,7 +88,7 @@ def calculate(form: Form) -> Results:
     used = set(_cells(exotic).values())
     form.summary = f"Calculated {name} with {exotic.function}, and the plain option with {pricer}."
     if "K" not in used:
-        form.summary += f" Only the plain option has a fixed strike, {plain['K']:g}."
+        form.summary += f" Only the plain option has a fixed strike, {round(plain['K'], 12):g}."
     if not exotic.counted_by:
         form.summary += " No dates are watched, so the second chart is empty."
     return {
