@@ -46,6 +46,7 @@ _EXTREME = replace(
 _TIMES = Numbers(
     "Years to each reset date; those that have passed are left out", LISTED_DATE, 10_000
 )
+_ROUNDING_SHARE = 5e-13  # of a price whose discount may be e^400
 
 
 def _on_record(plain: Plain, side: Column, dates: Any) -> Column:
@@ -56,7 +57,12 @@ def _on_record(plain: Plain, side: Column, dates: Any) -> Column:
     struck = run(black_scholes.prices, *plain)
     rows = zip(side, *plain[1:], strict=True)
     gain = [records.dated_gain(*row, dates(T)) for row, T in zip(rows, plain.T, strict=True)]
-    return struck + np.maximum(gain - run(black_scholes.prices, side, *plain[1:]), 0.0)
+    at_expiry = run(black_scholes.prices, side, *plain[1:])  # the gain if only T were watched
+    added = gain - at_expiry
+    prices = struck + np.where(added <= _ROUNDING_SHARE * at_expiry, 0.0, added)
+    # A strike that is worth far more than the asset leaves an error that could pass a call's bound.
+    most = np.where((plain.sign > 0) & (side < 0), plain.S * np.exp(-plain.y * plain.T), np.inf)
+    return np.minimum(prices, most)
 
 
 def _lookback(arguments: Arguments) -> tuple[Plain, Column, Column]:

@@ -111,3 +111,10 @@ def test_dates_that_are_crowded_into_a_short_spell():
         tail * slope
     )
     assert found == pytest.approx(expected, abs=2e-4)
+
+
+@pytest.mark.parametrize("sig", [0, -0.0, 1e-3])
+def test_a_call_far_below_a_strike_that_cannot_reset_is_worthless(sig):
+    """The discounted strike is 1e56, and its rounding must not show."""
+    with pytest.warns(UserWarning, match="slip"):
+        assert ResetToSpot("C", 1, 1e-30, 99, sig, -2, 0, 0.25) == 0
