@@ -94,7 +94,7 @@ def test_a_choice_today_is_the_dearer_option():
     assert ChooserOption(S, K, Kput, 0, Tcall, Tput, *market) == pytest.approx(dearer, abs=1e-10)
 
 
-@pytest.mark.parametrize(("flag", "market"), zip("CPPCPC", MARKETS, strict=True))
+@pytest.mark.parametrize(("flag", "market"), list(zip("CPPCPC", MARKETS, strict=True)))
 def test_a_forward_start_is_its_expectation(flag, market):
     contract = flag, market[0], 0.97, *market[1:]
     expected = expectations.forward_start(*contract)

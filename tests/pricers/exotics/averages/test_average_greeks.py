@@ -14,7 +14,7 @@ def close(row):
     return pytest.approx(row, rel=2e-3, abs=2e-4)
 
 
-@pytest.mark.parametrize("one", contracts(4, 13, (0.02, 1), (0.1, 0.4)))
+@pytest.mark.parametrize("one", list(contracts(4, 13, (0.02, 1), (0.1, 0.4))))
 def test_asians_on_fixings(one):
     op_class, sign, S, (T, *market), width, _, draw = one
     times = np.linspace(T * draw.choice([0.01, 0.25]), T, 4)
@@ -44,7 +44,7 @@ def test_as_time_passes_an_average_takes_in_the_spot(average):
     assert FDGreeks("AsianOption", *now)[4] == close((AsianOption(*later) - AsianOption(*now)) / h)
 
 
-@pytest.mark.parametrize("one", contracts(16, 14, (0.01, 1), (0.05, 0.3)))
+@pytest.mark.parametrize("one", list(contracts(16, 14, (0.01, 1), (0.05, 0.3))))
 def test_lookbacks_beside_their_record(one):
     op_class, sign, S, market, width, _, draw = one
     K, record = draw.choice([0, S * 1.0005]), one.level("up", draw.choice([5e-4, -5e-4, width]))
@@ -62,7 +62,7 @@ def test_a_spot_on_its_record_has_the_greeks_of_one_just_inside():
     assert FDGreeks("LookbackOption", "P", 100, 0, *market, 100) == close(expected)
 
 
-@pytest.mark.parametrize("one", contracts(6, 15, (1e-3, 1), (0.1, 0.4)))
+@pytest.mark.parametrize("one", list(contracts(6, 15, (1e-3, 1), (0.1, 0.4))))
 def test_just_before_a_date(one):
     op_class, sign, S, (T, *market), width, _, draw = one
     K = one.level("up", draw.choice([5e-4, -5e-4]))

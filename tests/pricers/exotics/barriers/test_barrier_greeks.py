@@ -16,7 +16,7 @@ def close(row):
     return pytest.approx(row, rel=2e-3, abs=2e-4)
 
 
-@pytest.mark.parametrize("one", contracts(16, 5, (0.01, 1), (0.05, 0.3)))
+@pytest.mark.parametrize("one", list(contracts(16, 5, (0.01, 1), (0.05, 0.3))))
 def test_watched_all_the_time(one):
     op_class, sign, S, market, width, _, draw = one
     kind = draw.choice(KINDS)
@@ -50,7 +50,7 @@ def test_a_spot_on_the_barrier_has_the_greeks_of_a_hit():
     assert FDGreeks("BarrierOption", *terms, "down-in", 95, 3) == close(GBSGreeks(*terms))
 
 
-@pytest.mark.parametrize("one", contracts(8, 6, (1e-4, 0.02, 1), (0.1, 0.4)))
+@pytest.mark.parametrize("one", list(contracts(8, 6, (1e-4, 0.02, 1), (0.1, 0.4))))
 def test_watched_on_dates_that_all_draw_nearer(one):
     op_class, sign, S, (T, *market), width, _, draw = one
     dates, L, U = (
