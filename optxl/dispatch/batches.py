@@ -9,9 +9,9 @@ from optxl.dispatch.errors import Arguments, Doubt, Fault, Refusal, Rule
 from optxl.dispatch.kinds import Column, Number, Numbers
 from optxl.dispatch.limits import check_seconds
 from optxl.dispatch.reading import Varied
-from optxl.dispatch.registry import Function, run
+from optxl.dispatch.registry import Function
 from optxl.numerics.arrays import repeat
-from optxl.numerics.intervals import all_between, marks_as_doubles
+from optxl.numerics.intervals import all_between
 
 Indices = NDArray[np.intp]
 _SECONDS_A_GROUP = 1e-4
@@ -109,7 +109,7 @@ def as_column(values: Any, count: int) -> Column:
     """From a float that the contracts share, from signs that are still bytes, or from a column."""
     if type(values) is float:
         return repeat(values, count)
-    return run(marks_as_doubles, values) if values.itemsize == 1 else values
+    return values.astype(np.float64, copy=False)
 
 
 def within_domains(function: Function, batch: Batch, findings: Findings, only: str = "") -> Batch:

@@ -8,7 +8,7 @@ from numba import types
 from numpy.typing import NDArray
 
 from optxl.numerics.intrinsics import select
-from optxl.numerics.jit import In, Out, array, kernel
+from optxl.numerics.jit import In, array, kernel
 
 Letters = Annotated[NDArray[np.uint32], array(types.uint32, 2)]
 Marks = Annotated[NDArray[np.int8], array(types.int8, writable=True)]
@@ -26,13 +26,6 @@ def all_between(values: In, low: float, high: float) -> bool:
 
 def all_finite(values: In) -> bool:
     return all_between(values.ravel(), -sys.float_info.max, sys.float_info.max)
-
-
-@kernel
-def marks_as_doubles(marks: Marks, out: Out) -> None:
-    """Three times as fast as NumPy's `astype`."""
-    for i in range(out.size):
-        out[i] = marks[i]
 
 
 @kernel

@@ -17,7 +17,7 @@ from optxl.numerics.jit import In, Out, Out2, helper, inline, interleaved, kerne
 from optxl.numerics.normal import mills, pdf
 from optxl.numerics.normal_table import apply_cdf
 from optxl.pricers.common.domain import is_price, is_usual
-from optxl.pricers.european.black_scholes import discounted
+from optxl.pricers.european.black_scholes import discounted, premium
 from optxl.pricers.exotics.blocks import BLOCK, working_rows
 from optxl.pricers.exotics.certainty import STEEPEST, width_of
 
@@ -161,4 +161,4 @@ def _block_options(sign: In, S: In, K: In, T: In, r: In, y: In, work: Out2, out:
     in_asset, in_cash = work[_ASSET], work[_CASH]
     for i in range(out.size):
         asset, cash = discounted(S[i], y[i], T[i]), discounted(K[i], r[i], T[i])
-        out[i] = larger(sign[i] * (asset * in_asset[i] - cash * in_cash[i]), 0.0) + 0.0
+        out[i] = premium(sign[i], asset * in_asset[i], cash * in_cash[i])
